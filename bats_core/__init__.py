@@ -1,0 +1,1 @@
+"""Bandit algorithms for tree search."""

@@ -1,0 +1,77 @@
+"""Argument checks. Each returns the value in its plain type, or raises an error that names it."""
+
+import math
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+
+def integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
+    """A whole number in [low, high]. A float such as ``1e6`` counts."""
+    wanted = f"of at least {low}" if high == math.inf else f"from {low} to {high:,}"
+    message = f"{name} must be a whole number {wanted}, got {value!r}"
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(message)
+    number: Any = value
+    if not (isinstance(value, Integral) or float(value).is_integer()) or not low <= number <= high:
+        raise ValueError(message)
+    return int(number)
+
+
+def real(name: str, value: Any, low: float, high: float, ends: str = "[]") -> float:
+    """A number between low and high; ``ends`` holds the interval's two brackets."""
+    message = f"{name} must be a number in {ends[0]}{low:g}, {high:g}{ends[1]}, got {value!r}"
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(message)
+    number = float(value)
+    above = number >= low if ends[0] == "[" else number > low
+    below = number <= high if ends[1] == "]" else number < high
+    if not (above and below):
+        raise ValueError(message)
+    return number
+
+
+def probability(name: str, value: Any) -> float:
+    """A number strictly between 0 and 1."""
+    return real(name, value, 0, 1, "()")
+
+
+def choice(name: str, value: Any, options: Sequence[str]) -> str:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
+    return value
+
+
+def flag(name: str, value: Any) -> bool:
+    """True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def reals(name: str, values: Any, low: float, high: float) -> Floats:
+    """A flat sequence of numbers in [low, high], as a new array."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        array = np.asarray(None)
+    if array.ndim != 1 or array.dtype.kind not in "biufO":
+        raise TypeError(f"{name} must be a flat sequence of numbers in [{low:g}, {high:g}]")
+    try:
+        array = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{name} must hold numbers in [{low:g}, {high:g}]: {error}") from None
+    inside = (array >= low) & (array <= high)
+    if not inside.all():
+        index = int(inside.argmin())
+        raise ValueError(
+            f"{name} must lie in [{low:g}, {high:g}], but entry {index} is {array[index]}"
+        )
+    return array
