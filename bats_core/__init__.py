@@ -1,1 +1,23 @@
-"""Bandit algorithms for tree search."""
+"""The algorithms of Coquelin and Munos, "Bandit Algorithms for Tree Search" (2007)."""
+
+from .policies import BAST, UCT, FlatUCB, ModifiedUCT
+from .runs import Run
+from .searching import search
+from .smoothness import exponential, linear, polynomial
+from .sweeping import sweep
+from .trees import Tree, paper_function
+
+__all__ = [
+    "BAST",
+    "UCT",
+    "FlatUCB",
+    "ModifiedUCT",
+    "Run",
+    "Tree",
+    "exponential",
+    "linear",
+    "paper_function",
+    "polynomial",
+    "search",
+    "sweep",
+]
