@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from . import checks, engine, rules
 from .checks import Floats, Ints
-from .policies import Policy
+from .policies import UCT, Policy
 from .progress import progress_bar
 from .runs import Run, recommend
 from .trees import TIES, Tree
@@ -58,7 +58,7 @@ class Request:
         size = min(self.rounds, max(1, 2 * CHUNK // self.tree.arity))
         draws = np.empty((size, 2))
         leaves = np.empty(self.rounds if self.trajectory else size, np.int64)
-        curves = np.empty((2, len(self.checkpoints)))
+        history = np.empty((len(self.checkpoints), len(totals)))
         done = 0
         for index, checkpoint in enumerate(self.checkpoints.tolist()):
             while done < checkpoint:
@@ -66,11 +66,11 @@ class Request:
                 engine.play(problem, nodes, totals, chunk, leaves[done * self.trajectory :])
                 done += len(chunk)
                 advance(len(chunk))
-            curves[:, index] = totals[engine.REGRET], totals[engine.PSEUDO_REGRET]
+            history[index] = totals
         leaves -= self.tree.level(self.tree.depth).start
         fields = {
-            "regret_curve": curves[0],
-            "pseudo_regret_curve": curves[1],
+            "regret_curve": history[:, engine.REGRET],
+            "pseudo_regret_curve": history[:, engine.PSEUDO_REGRET],
             "best_leaf": recommend(self.tree, nodes),
             "hitting_time": int(totals[engine.HITTING_TIME]) or None,
             "trajectory": leaves if self.trajectory else None,
@@ -107,7 +107,8 @@ def checked_request(
         checks.integer("rounds, with a trajectory,", rounds, 0, MAX_TRAJECTORY)
     rounds = checks.integer("rounds", rounds, 0, MAX_ROUNDS)
     if checkpoints is None:
-        marks = np.geomspace(1, max(rounds, 1), 61)[:-1].round().clip(max=rounds).tolist()
+        decades = [10**power for power in range(1, len(str(rounds)))]
+        marks = [t for step in decades for t in range(step, min(10 * step, rounds), step)]
     elif np.ndim(checkpoints) != 1:
         raise TypeError(f"checkpoints must be a sequence of rounds, got {checkpoints!r}")
     else:
@@ -120,6 +121,12 @@ def checked_request(
         bool(trajectory),
         checks.flag("check_bounds", check_bounds),
     )
+
+
+@cache
+def compile_engine() -> None:
+    """Compile the engine or load it from its cache, so that no progress bar counts that time."""
+    checked_request(Tree([0, 1]), UCT(), 1).simulate(0)
 
 
 def search(
@@ -143,13 +150,14 @@ def search(
         seed: Fixes the rewards and the random ties.
         ties: Which of equal bounds wins: ``"random"``, ``"first"`` or ``"last"``. The default is
             the tree's own rule: ``"last"`` on the chain and ``"random"`` elsewhere.
-        checkpoints: The rounds at which to read the regret curves. The default is about 60,
-            evenly spaced on a log scale. Round n is always added.
+        checkpoints: The rounds at which to read the regret curves. The default is 10, 20,
+            ..., 100, 200, and so on. Round n is always added.
         trajectory: Keep each round's leaf, at 8 bytes a round.
         check_bounds: Compare every B with its node's value, in every round.
         progress: Show a progress bar once the search has taken two seconds.
     """
     request = checked_request(tree, policy, rounds, ties, checkpoints, trajectory, check_bounds)
     seed = checks.integer("seed", seed, 0)
+    compile_engine()
     with progress_bar(request.rounds, progress) as bar:
         return request.run(seed, *request.simulate(seed, bar.update))

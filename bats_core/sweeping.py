@@ -12,7 +12,7 @@ from .checks import Floats
 from .policies import Policy
 from .progress import progress_bar
 from .runs import Run
-from .searching import Request, checked_request
+from .searching import Request, checked_request, compile_engine
 from .trees import Tree
 
 KEPT_NODES = 1 << 22  # a sweep keeps its node statistics up to this many nodes in all: 100 MB
@@ -116,9 +116,11 @@ def sweep(
         raise ValueError("give workers or executor, not both")
     threads = cores() if workers is None else checks.integer("workers", workers, 1)
     task = partial(_simulate, request, len(listed) * tree.size <= KEPT_NODES)
+    if executor is None:
+        compile_engine()
+        tree.values  # noqa: B018 (cached once here, not in each thread)
     with progress_bar(request.rounds * len(listed), progress) as bar:
         if executor is None:
-            tree.values  # noqa: B018 (cached once here, not in each thread)
             outcomes = _on_threads(task, listed, threads, bar.update)
         else:
             size = max(1, len(listed) * len(tree.means) // SENT_LEAVES)
