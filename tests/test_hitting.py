@@ -6,6 +6,7 @@ from functools import cache
 import mpmath
 import pytest
 
+import bats_core as bats
 from bats_core.hitting import MAX_EXACT_DEPTH, _follows_branch, _least, chain_visits, hitting_time
 
 SIMULATED = [("log", d) for d in range(1, 8)] + [("sqrt", d) for d in range(1, 9)]
@@ -44,6 +45,14 @@ def simulate(depth, bonus):
 def test_every_level_matches_a_naive_simulation(bonus, depth):
     assert chain_visits(depth, bonus) == simulate(depth, bonus)
     assert hitting_time(depth, bonus) == simulate(depth, bonus)[0]
+
+
+@pytest.mark.parametrize(("bonus", "depth"), SIMULATED + [("sqrt", d) for d in (9, 10, 11)])
+def test_every_level_matches_the_engine(bonus, depth):
+    tree, visits = bats.Tree.chain(depth), chain_visits(depth, bonus)
+    run = bats.search(tree, bats.UCT(bonus), visits[0])
+    assert run.hitting_time == visits[0]
+    assert [run.visits[tree.level(d).start] for d in range(depth + 1)] == visits
 
 
 def test_the_default_bonus_is_the_logarithm():
