@@ -1,5 +1,7 @@
 """The algorithms of Coquelin and Munos, "Bandit Algorithms for Tree Search" (2007)."""
 
+from .growing import GrownTree, grow
+from .optimizer import Optimizer, Recommendation, maximize
 from .policies import BAST, UCT, FlatUCB, ModifiedUCT
 from .runs import Run
 from .searching import search
@@ -11,11 +13,16 @@ __all__ = [
     "BAST",
     "UCT",
     "FlatUCB",
+    "GrownTree",
     "ModifiedUCT",
+    "Optimizer",
+    "Recommendation",
     "Run",
     "Tree",
     "exponential",
+    "grow",
     "linear",
+    "maximize",
     "paper_function",
     "polynomial",
     "search",
