@@ -1,0 +1,50 @@
+# Jupyter Book's settings. `bats-book build` lays the pages out and then calls Jupyter Book.
+title: Bandit Algorithms for Tree Search
+author: the bats-book contributors
+copyright: "2026"
+only_build_toc_files: true
+
+# A public https://github.com/OWNER/NAME here turns on the Binder and Colab buttons.
+repository:
+  url: ""
+  branch: main
+
+execute:
+  execute_notebooks: "off" # papermill has done it
+
+bibtex_bibfiles: [references.bib]
+
+parse:
+  myst_enable_extensions: [amsmath, attrs_inline, colon_fence, deflist, dollarmath]
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: bats-book.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx_proof
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  config:
+    language: en
+    bibtex_reference_style: author_year
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    html_copy_source: false
+    html_use_index: false
+    html_theme_options:
+      navbar_persistent: [] # or the menu button does nothing on a phone
+      use_download_button: false
+      use_fullscreen_button: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      figure_align: H
+      printindex: ""
+      # Figures go unnumbered, so that "Figure 2" always means the paper's.
+      preamble: \usepackage[labelformat=empty,font=small]{caption}

@@ -1,6 +1,7 @@
 """The algorithms of Coquelin and Munos, "Bandit Algorithms for Tree Search" (2007)."""
 
 from .growing import GrownTree, grow
+from .hitting import hitting_time
 from .optimizer import Optimizer, Recommendation, maximize
 from .policies import BAST, UCT, FlatUCB, ModifiedUCT
 from .runs import Run
@@ -21,6 +22,7 @@ __all__ = [
     "Tree",
     "exponential",
     "grow",
+    "hitting_time",
     "linear",
     "maximize",
     "paper_function",

@@ -1,0 +1,164 @@
+"""What a notebook uses to show its results.
+
+Everything goes out as ordinary notebook output, so a chapter needs no build. The build finds its
+records in those outputs' metadata, under `RECORD`.
+"""
+
+import base64
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from .. import checks, plots
+from ..runs import Run
+from ..sweeping import sweep
+from . import FOLDER_VARIABLE, RECORD, SCHEDULER_VARIABLE, cluster, markup, parameters, pictures
+from .claims import decide, measurement
+
+
+def _show(data: dict[str, Any], **record: Any) -> None:
+    display(data, raw=True, metadata={RECORD: record} if record else {})
+
+
+def _checked_name(name: str) -> str:
+    if not re.fullmatch("[a-z0-9]+(-[a-z0-9]+)*", name):
+        raise ValueError(f"a name must be lower-case words joined by hyphens, got {name!r}")
+    return name
+
+
+def _check_parameters(namespace: dict[str, Any]) -> None:
+    """Give the parameters their proper types. IPython's `In` holds the cells run so far."""
+    cells = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters")]
+    own = [cell for cell in cells if not cell.startswith("# Parameters\n")]  # not papermill's
+    if not own:
+        return
+    known = parameters.declared(own[-1])
+    for name in parameters.declared(cells[-1]):
+        parameters.require_known("parameter", name, known)
+    for name, parameter in known.items():
+        namespace[name] = parameter.checked(name, namespace[name])
+
+
+class Chapter:
+    """Call ``Chapter(globals())`` right after the parameters cell: it checks the parameters."""
+
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        _check_parameters(namespace)
+        self._folder = os.environ.get(FOLDER_VARIABLE)
+        self._client: Any = None
+        backend = plt.get_backend()
+        plt.switch_backend(backend)  # the inline backend sets its own style as it loads
+        plt.style.use(["default", plots.STYLE])
+
+    def sweep(self, *arguments: Any, **options: Any) -> list[Run]:
+        """:func:`bats_core.sweep`, on the build's cluster if it has one."""
+        if address := os.environ.get(SCHEDULER_VARIABLE):
+            self._client = self._client or cluster.connect(address)
+            options["executor"] = self._client.get_executor(pure=False)
+        return sweep(*arguments, **options)
+
+    def say(self, text: str) -> None:
+        """Markdown that holds computed numbers."""
+        _show({"text/markdown": text})
+
+    def answer(self, text: str) -> None:
+        """The chapter's conclusion. The book shows it at the top of the page."""
+        _show({"text/markdown": text}, kind="answer")
+
+    def table(self, columns: Mapping[str, Iterable[Any]]) -> None:
+        """A table, from its headings and columns."""
+        self.say(markup.table(columns))
+
+    def figure(self, name: str, figure: Figure, *, caption: str, alt: str, data: Any) -> None:
+        """Show and close a figure. ``data`` is what it plots: a dict of columns, or rows."""
+        self._picture(name, figure, caption, alt, data, {})
+
+    def animation(
+        self,
+        name: str,
+        draw: Callable[[Figure, int], Any],
+        labels: Sequence[str],
+        *,
+        caption: str,
+        alt: str,
+        data: Any,
+        size: tuple[float, float] | None = None,
+    ) -> None:
+        """Frames to play or scrub: ``draw(figure, k)`` draws frame k on an empty figure.
+
+        The last frame is also the still picture.
+        """
+        figure, frames = Figure(figsize=size), []
+        for index in range(len(labels)):
+            figure.clear()
+            draw(figure, index)
+            frames.append(pictures.frame(figure))
+        player = pictures.player(_checked_name(name), frames, labels, alt)
+        self._picture(name, figure, caption, alt, data, {"text/html": player})
+
+    def _picture(
+        self, name: str, figure: Figure, caption: str, alt: str, data: Any, more: dict[str, str]
+    ) -> None:
+        picture, table = pictures.png(figure), pictures.as_csv(data)
+        if self._folder:
+            pictures.save(Path(self._folder), _checked_name(name), figure, picture, table)
+        plt.close(figure)
+        shown = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt, **more}
+        _show(shown, kind="figure", name=name, caption=caption, alt=alt)
+        _show({"text/markdown": caption}, kind="caption")
+
+    def claim(
+        self,
+        id: str,
+        *,
+        section: int,
+        statement: str,
+        paper: str,
+        ours: str,
+        rule: str,
+        evidence: str,
+        measured: Mapping[str, Any],
+        holds: bool | None,
+        fixed: bool | None = False,
+        erratum: str = "",
+        needs: Mapping[str, bool] | None = None,
+    ) -> str:
+        """Record one of the paper's claims, and return the verdict.
+
+        Args:
+            id: The claim's name on the scorecard.
+            section: The paper's section.
+            statement: The claim, in our words.
+            paper: The paper's value.
+            ours: Our value, with its uncertainty.
+            rule: What decides.
+            evidence: ``"exact"`` or ``"simulation"``.
+            measured: What ``bats-book check`` compares: exact values, and estimates.
+            holds: Whether the claim passes as printed; None if the measurements cannot tell.
+            fixed: Whether it passes after the fix that ``erratum`` states.
+            erratum: What the errata page says, should the claim fail as printed.
+            needs: The budget and setting that a verdict needs, each with whether it is met.
+        """
+        verdict, reason = decide(holds, fixed, needs or {})
+        record = {
+            "id": _checked_name(id),
+            "section": section,
+            "statement": statement,
+            "paper": paper,
+            "ours": ours,
+            "rule": rule,
+            "verdict": verdict,
+            "reason": reason,
+            "evidence": checks.choice("evidence", evidence, ("exact", "simulation")),
+            "measured": {name: measurement(value) for name, value in measured.items()},
+            "erratum": erratum if verdict in ("corrected", "refuted") else "",
+        }
+        text = f"**{verdict.capitalize()}** (`{id}`). {statement}\n\n{markup.claim_details(record)}"
+        _show({"text/markdown": text}, kind="claim", claim=record)
+        return verdict

@@ -1,0 +1,54 @@
+"""Child processes that end when the build does."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from collections.abc import Mapping, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from pathlib import Path
+from threading import Event
+
+import psutil
+
+
+def python(
+    arguments: Sequence[str], folder: Path, stop: Event, variables: Mapping[str, str] | None = None
+) -> tuple[int, str]:
+    """Run this interpreter, with this library, until it ends or ``stop`` is set.
+
+    Returns its exit status and all that it printed.
+    """
+    environment = {**os.environ, "PYTHONUTF8": "1", "NO_COLOR": "1", **(variables or {})}
+    library = str(Path(__file__).parents[2])
+    if library != sysconfig.get_path("purelib"):
+        paths = [library, os.environ.get("PYTHONPATH", "")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    with tempfile.TemporaryFile() as log:
+        process = subprocess.Popen(
+            [sys.executable, *arguments],
+            cwd=folder,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+        )
+        try:
+            while process.poll() is None:
+                if stop.wait(0.05):
+                    raise CancelledError
+        finally:
+            _kill_with_children(process)
+        log.seek(0)
+        return process.returncode, log.read().decode(errors="replace")
+
+
+def _kill_with_children(process: "subprocess.Popen[bytes]") -> None:
+    if process.poll() is None:
+        with suppress(psutil.Error):
+            for child in psutil.Process(process.pid).children(recursive=True):
+                child.kill()
+        process.kill()
+        process.wait()

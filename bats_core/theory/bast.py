@@ -1,0 +1,66 @@
+"""Section 5: Theorems 3 and 4."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..checks import Floats
+from ..smoothness import Smoothness, as_smoothness
+from ..trees import Tree
+from .flat import visit_bound
+
+
+def bast_visit_bounds(
+    tree: Tree, smoothness: Smoothness | Sequence[float], beta: float = 0.05
+) -> Floats:
+    """Theorem 3's N_i for each node; inf at the optimal ones, of which it says nothing."""
+    if not isinstance(tree, Tree) or tree.minimax:
+        raise ValueError(f"tree must be a Tree without an opponent, got {tree!r}")
+    deltas, gaps = as_smoothness(smoothness).deltas(tree.depth), tree.gaps
+    bounds = np.empty(tree.size)
+    leaves = tree.level(tree.depth)
+    bounds[leaves] = visit_bound(gaps[leaves], tree.size, beta)
+    for depth in reversed(range(tree.depth)):
+        level = tree.level(depth)
+        children = bounds[tree.level(depth + 1)].reshape(-1, tree.arity).sum(axis=1)
+        own = visit_bound(gaps[level] - deltas[depth], tree.size, beta)
+        bounds[level] = np.minimum(children, own)
+    return bounds
+
+
+def bast_regret_bound(
+    gaps: ArrayLike,
+    depth: int,
+    smoothness: Smoothness,
+    eta: float,
+    beta: float = 0.05,
+    *,
+    corrected: bool = False,
+) -> float:
+    """Theorem 4's bound on the pseudo-regret in a binary tree.
+
+    Args:
+        gaps: The leaves' gaps. Those above eta play no part.
+        depth: D, which gives the number of nodes N.
+        smoothness: An ``exponential(delta, gamma)``.
+        eta: The gap up to which a leaf counts as nearly optimal.
+        beta: The probability that the bound may fail.
+        corrected: Count the optimal leaves in I_eta, and use the proof's log 8N for log 2N.
+    """
+    if not isinstance(smoothness, Smoothness) or smoothness.family != "exponential":
+        raise ValueError(f"smoothness must be exponential(delta, gamma), got {smoothness!r}")
+    nodes = 2.0 ** (checks.integer("depth", depth, 1, 1000) + 1) - 1
+    eta, leaves = checks.real("eta", eta, 0, 1, "(]"), checks.reals("gaps", gaps, 0, 1)
+    near = leaves[(leaves > 0) & (leaves <= eta)]
+    count = np.count_nonzero(leaves <= eta) if corrected else len(near)
+    delta, gamma = smoothness.constants
+    c = math.log(2) / math.log(1 / gamma)
+    # 320 log(2N / (eta^2 beta)) / eta^2; the proof has 8N, as it bounds visits at gap eta / 2.
+    visits = (
+        2 * visit_bound(eta / 2, nodes, beta) if corrected else 8 * visit_bound(eta, nodes, beta)
+    )
+    detours = count * (2 * delta / eta) ** c * visits if count else 0.0
+    return float(near @ visit_bound(near, nodes, beta) + detours)

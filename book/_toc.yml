@@ -1,0 +1,30 @@
+format: jb-book
+root: index
+parts:
+  - caption: The paper
+    chapters:
+      - file: primer
+      - file: 01_uct_lower_bound
+      - file: 02_modified_uct
+      - file: 03_flat_ucb
+      - file: 04_bast
+      - file: 05_growing_trees
+  - caption: Beyond the paper
+    chapters:
+      - file: 06_loose_ends
+  - caption: Findings
+    chapters:
+      - file: scorecard
+      - file: errata
+      - file: choices
+      - file: provenance
+      - file: references
+  - caption: Manual
+    chapters:
+      - file: rerun
+      - file: command
+      - file: optimize
+      - file: api
+      - file: limits
+      - file: performance
+      - file: contributing
