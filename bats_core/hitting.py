@@ -28,7 +28,7 @@ from typing import Any
 
 from mpmath.ctx_iv import MPIntervalContext
 
-from bats_core import checks
+from . import checks
 
 # One level more and Python refuses to print the answer: it has over 4300 digits.
 MAX_EXACT_DEPTH = {"log": 9, "sqrt": 25}

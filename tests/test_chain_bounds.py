@@ -7,25 +7,23 @@ from itertools import islice, pairwise
 import mpmath
 import pytest
 
-from bats_core.chain_bounds import (
+from bats_core.hitting import MAX_EXACT_DEPTH, chain_visits, hitting_time, levels
+from bats_core.theory import (
     Tower,
     chain_lower_bound,
     chain_printed_bound,
-    chain_step_bound,
     chain_step_holds,
     chain_unrolled_log10,
     chain_upper_bound,
-    chain_warm_up,
     hitting_time_tower,
+    regret_deviation_bound,
 )
-from bats_core.hitting import MAX_EXACT_DEPTH, chain_visits, hitting_time, levels
 
 EXACT = [(bonus, d) for bonus, limit in MAX_EXACT_DEPTH.items() for d in range(1, limit + 1)]
 OF_DEPTH_AND_BONUS = [
     chain_lower_bound,
     chain_printed_bound,
     chain_upper_bound,
-    chain_warm_up,
     hitting_time_tower,
 ]
 
@@ -95,13 +93,6 @@ def test_the_step_is_decided_to_the_last_visit():
     assert not chain_step_holds(485_165_195, 1000, 5, "log")
 
 
-def test_the_step_is_the_papers_formula():
-    assert_is(chain_step_bound(1000, 5, "sqrt"), 1600)
-    assert_is(chain_step_bound(1000, 5, "log"), math.exp(20))
-    assert_is(chain_step_bound(10**5000, 10, "sqrt"), 10**9996)
-    assert_is(chain_step_bound(10**30, 10, "log"), mpmath.exp(mpmath.mpf(10) ** 30 / 200))
-
-
 def test_the_printed_bounds_are_the_papers_formulas():
     for depth in (1, 3, 11, 14):
         closed_form = mpmath.mpf(2 ** (2 ** (depth - 1))) / depth ** (2 * depth * (depth - 1))
@@ -145,9 +136,9 @@ def test_the_upper_bound_for_the_log_bonus_by_hand():
 
 
 def test_the_corrected_bound_by_hand():
-    assert chain_warm_up(25, "sqrt") == 20  # 2^19 < 2 * 25^4 = 781250 <= 2^20
+    # k = 20, since 2^19 < 2 * 25^4 = 781250 <= 2^20
     assert_is(chain_lower_bound(25, "sqrt"), 25**4 * 2**32)
-    assert chain_warm_up(16, "log") == 13  # 2^12 < 1024 log 1024 = 7097.8 <= 2^13
+    # k = 13, since 2^12 < 1024 log 1024 = 7097.8 <= 2^13
     assert_is(chain_lower_bound(16, "log"), mpmath.exp(mpmath.exp(mpmath.exp(2))))
     assert chain_lower_bound(6, "log") == chain_lower_bound(6, "sqrt") == Tower.of(64)
 
@@ -167,5 +158,12 @@ def test_bad_arguments_are_named(function):
 
 
 def test_a_bad_visit_count_is_named():
-    with pytest.raises(ValueError, match="visits"):
-        chain_step_bound(0, 5)
+    with pytest.raises(ValueError, match="child"):
+        chain_step_holds(4, 0, 5)
+
+
+def test_the_regret_deviation_is_azumas():
+    deviation = regret_deviation_bound(400, beta=0.1)
+    assert 2 * math.exp(-400 * deviation**2 / 2) == pytest.approx(0.1)
+    with pytest.raises(ValueError, match="beta"):
+        regret_deviation_bound(400, beta=1)

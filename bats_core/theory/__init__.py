@@ -1,6 +1,30 @@
 """The paper's bounds as functions: as printed and, where that fails, as corrected."""
 
+from ..hitting import chain_visits
 from .bast import bast_regret_bound, bast_visit_bounds
+from .chain import (
+    Tower,
+    chain_lower_bound,
+    chain_printed_bound,
+    chain_step_holds,
+    chain_unrolled_log10,
+    chain_upper_bound,
+    hitting_time_tower,
+    regret_deviation_bound,
+)
 from .flat import visit_bound
 
-__all__ = ["bast_regret_bound", "bast_visit_bounds", "visit_bound"]
+__all__ = [
+    "Tower",
+    "bast_regret_bound",
+    "bast_visit_bounds",
+    "chain_lower_bound",
+    "chain_printed_bound",
+    "chain_step_holds",
+    "chain_unrolled_log10",
+    "chain_upper_bound",
+    "chain_visits",
+    "hitting_time_tower",
+    "regret_deviation_bound",
+    "visit_bound",
+]

@@ -8,8 +8,8 @@ c(p) is 2 log p or sqrt p. The children's means differ by at least 1/D and by le
 import math
 from dataclasses import dataclass
 
-from bats_core import checks
-from bats_core.hitting import MAX_EXACT_DEPTH, levels
+from .. import checks
+from ..hitting import MAX_EXACT_DEPTH, levels
 
 MAX_DEPTH = 1000  # the printed bounds hold 2^D as a float
 
@@ -79,14 +79,8 @@ def hitting_time_tower(depth: int, bonus: str = "log") -> Tower:
     return visits
 
 
-def chain_step_bound(visits: int, depth: int, bonus: str = "log") -> Tower:
-    """The paper's lower bound on n_{d-1} given n_d: exp(n_d / (2 D^2)), or n_d^2 / D^4."""
-    depth, bonus = _checked(depth, bonus)
-    return _visits_for_bonus(_times(Tower.of(_count("visits", visits)), 1 / depth**2), bonus)
-
-
 def chain_step_holds(parent: int, child: int, depth: int, bonus: str = "log") -> bool:
-    """Whether n_{d-1} and n_d obey that bound, which can be too tight for a tower to tell."""
+    """Whether n_{d-1} >= exp(n_d / (2 D^2)), or n_{d-1} >= n_d^2 / D^4: the paper's step."""
     depth, bonus = _checked(depth, bonus)
     parent, child = _count("parent", parent), _count("child", child)
     if bonus == "sqrt":
@@ -114,22 +108,17 @@ def chain_unrolled_log10(depth: int) -> float:
     return 2 ** (depth - 1) * math.log10(2) - 4 * (2 ** (depth - 1) - 1) * math.log10(depth)
 
 
-def chain_warm_up(depth: int, bonus: str = "log") -> int:
-    """The k of the corrected bound: the least with 2^k >= 4 D^2 log(4 D^2), or 2^k >= 2 D^4."""
-    depth, bonus = _checked(depth, bonus)
-    needed = 2 * depth**4 if bonus == "sqrt" else math.ceil(4 * depth**2 * math.log(4 * depth**2))
-    return (needed - 1).bit_length()
-
-
 def chain_lower_bound(depth: int, bonus: str = "log") -> Tower:
     """The corrected lower bound on n: D - k exponentials of 2, or D^4 2^(2^(D-k)); and 2^D.
 
     The branch is followed only when s > m, so n_{d-1} >= 2 n_d and n_{D-k} >= 2^k. From there on
     the paper's step bites: each level takes u = n_d / (4 D^2) to at least exp(u), or u = n_d / D^4
-    to at least u^2, starting from u >= 2. Here k is :func:`chain_warm_up`, which is O(log D).
+    to at least u^2, starting from u >= 2. Here k is the least integer with
+    2^k >= 4 D^2 log(4 D^2), or with 2^k >= 2 D^4, so it is O(log D).
     """
     depth, bonus = _checked(depth, bonus)
-    doubled, rest = Tower.of(2**depth), depth - chain_warm_up(depth, bonus)
+    needed = 2 * depth**4 if bonus == "sqrt" else math.ceil(4 * depth**2 * math.log(4 * depth**2))
+    doubled, rest = Tower.of(2**depth), depth - (needed - 1).bit_length()
     if rest < 0:
         return doubled
     if bonus == "log":
@@ -150,6 +139,12 @@ def chain_upper_bound(depth: int, bonus: str = "log") -> Tower:
         m = max(_times(m, 5), _visits_for_bonus(_times(m, 16 / depth**2), bonus))
         m = m if m.height else Tower.of(math.ceil(m.top))
     return _plus(m, 1)
+
+
+def regret_deviation_bound(rounds: int, beta: float = 0.05) -> float:
+    """Section 1: with probability 1 - beta, regret and pseudo-regret per round are this close."""
+    rounds, beta = checks.integer("rounds", rounds, 1), checks.probability("beta", beta)
+    return math.sqrt(2 * math.log(2 / beta) / rounds)
 
 
 def _checked(depth: int, bonus: str) -> tuple[int, str]:
