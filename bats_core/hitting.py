@@ -2,12 +2,12 @@
 
 A node's choices depend on its own visits alone, so the visit counts can be found from the bottom
 up, with one search per level. Take a node of the optimal branch before the best leaf is found. Its
-child on the branch has m visits, the other child has s, and c(p) is 2 log p or sqrt p. Each node of
+child on the branch has m visits, the other child has s, and b(p) is 2 log p or sqrt p. Each node of
 the branch that a round passes costs it 1/D, so the first child's mean trails the second's by
 G / (D m), where G adds up the visits of the first child and of the branch below it. UCT follows
 the branch exactly when
 
-    sqrt(c(m + s)) (1 - sqrt(m / s)) > G / (D sqrt m).                                       (*)
+    sqrt(b(m + s)) (1 - sqrt(m / s)) > G / (D sqrt m).                                       (*)
 
 For each m, (*) holds from some least s = S(m) on. The child's next visit comes at s = S(m) provided
 that no earlier visit has pushed s further, that is, provided that S never decreases. It does not:
@@ -16,7 +16,7 @@ that no earlier visit has pushed s further, that is, provided that S never decre
 2. The right side grows with m. A visit adds at least 1 to G, and (G + 1)^2 m > G^2 (m + 1) when
    G < 2 m.
 3. For fixed s the left side falls with m. Twice the derivative of its logarithm is less than
-   c'/c - 1 / sqrt(m s), and with p = m + s >= 3 we have c'/c < 1/p and 1 / sqrt(m s) >= 2/p.
+   b'/b - 1 / sqrt(m s), and with p = m + s >= 3 we have b'/b < 1/p and 1 / sqrt(m s) >= 2/p.
 
 So an s that satisfies (*) for m + 1 satisfies it for m.
 """
@@ -79,16 +79,16 @@ def levels(depth: int, bonus: str) -> Iterator[tuple[int, int]]:
 
 
 def _follows_branch(iv: Any, depth: int, bonus: str, m: int, g: int, s: int) -> bool:
-    """Decide (*) with no rounding error. Squared, it reads c(p) a (p - 2 sqrt(m s)) > b."""
+    """Decide (*) with no rounding error. Squared, it reads b(p) u (p - 2 sqrt(m s)) > v."""
     if s <= m:
         return False
-    p, a, b = m + s, depth**2 * m, g**2 * s
+    p, u, v = m + s, depth**2 * m, g**2 * s
     if bonus == "sqrt":  # two more squarings leave only integers
-        rational_part = p * a**2 * (p**2 + 4 * m * s) - b**2
-        return rational_part > 0 and rational_part**2 > 16 * p**4 * a**4 * m * s
+        rational_part = p * u**2 * (p**2 + 4 * m * s) - v**2
+        return rational_part > 0 and rational_part**2 > 16 * p**4 * u**4 * m * s
     iv.prec = 2 * p.bit_length()
     while True:  # log p is transcendental, so the sides differ and the intervals come apart
-        margin = 2 * iv.log(p) * a * (p - 2 * iv.sqrt(m * s)) - b
+        margin = 2 * iv.log(p) * u * (p - 2 * iv.sqrt(m * s)) - v
         if 0 not in margin:
             return margin > 0
         iv.prec *= 2
@@ -98,8 +98,8 @@ def _estimate(iv: Any, depth: int, bonus: str, m: int, g: int) -> int:
     """Roughly S(m), by iterating (*) as an equation. It affects the speed, never the answer."""
     iv.prec, s = 64, iv.inf
     for _ in range(8):  # a pass gains a quarter of the digits or more
-        c = (g / (depth * (1 - iv.sqrt(m / s)))) ** 2 / m
-        s = ((c**2 if bonus == "sqrt" else iv.exp(c / 2)) - m).mid
+        b = (g / (depth * (1 - iv.sqrt(m / s)))) ** 2 / m
+        s = ((b**2 if bonus == "sqrt" else iv.exp(b / 2)) - m).mid
         if int(s) < 10**6 * m:  # too near m for the iteration to settle; bisection is quick here
             return m
         iv.prec = int(s).bit_length() + 64

@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, formulas, growth, storage
+from . import checks, growth, recommending, storage
 from .checks import Floats
 from .engine import VISITS
 from .policies import BAST
 from .progress import progress_bar
-from .runs import mean_rewards
 from .smoothness import exponential, polynomial
 
-DEFAULT_DELTA = 1.0
 FIRST_ROOM = 128  # rounds; the room doubles whenever it runs out
 SAVED = ("bounds", "reward_range", "policy", "seed", "asked", "expanded", "rewards")
 
@@ -92,7 +90,7 @@ class Optimizer:
         axes = _checked_bounds(bounds)
         self._low, self._high = _checked_range("reward_range", reward_range)
         if policy is None:
-            policy = BAST(exponential(DEFAULT_DELTA, 0.5 ** (1 / len(axes))), interval="kl")
+            policy = BAST(exponential(1, 0.5 ** (1 / len(axes))), interval="kl")
         self._policy = growth.checked_policy(policy)
         self._seed = checks.integer("seed", seed, 0)
         box = np.array([*axes, [self._low, self._high]])
@@ -190,22 +188,11 @@ class Optimizer:
         if not self.evaluations:
             raise ValueError("there is no recommendation before the first tell()")
         g = self._tree
-        nodes = g.nodes[: g.counters[growth.SIZE]]
-        visits, means = nodes[:, VISITS], mean_rewards(nodes)
-        node = _best_node(visits, means)
-        depth, n, mean = g.links[node, growth.DEPTH], visits[node], means[node]
-
-        # Node i exists only once the tree has i + 1 nodes, so the risks sum to beta / 2 a side.
-        radius = formulas.confidence_level(n, growth.events(len(nodes)), g.beta / 2) / n
-        delta = g.levels[depth, growth.DELTA]
-        lower = max(mean - formulas.kl_width(1 - mean, radius) - delta, 0.0)
-        upper = min(mean + formulas.kl_width(mean, radius) + delta, 1.0)
-        lower, mean, upper = growth.from_unit(np.array([lower, mean, upper]), *g.box[-1]).tolist()
-
-        cuts = np.bincount(g.levels[:depth, growth.AXIS].astype(int), minlength=len(g.box) - 1)
-        corners = g.centres[node] + np.outer([-0.5, 0, 0.5], 0.5**cuts)
-        low, x, high = growth.from_unit(corners, *g.box[:-1].T)
-        return Recommendation(x, mean, (lower, upper), np.column_stack([low, high]), int(n), self)
+        point, node = recommending.recommend(g)
+        x = growth.from_unit(point, *g.box[:-1].T)
+        cell = growth.from_unit(recommending.corners(g, node), *g.box[:-1].T).T
+        lower, mean, upper = growth.from_unit(recommending.interval(g, node), *g.box[-1]).tolist()
+        return Recommendation(x, mean, (lower, upper), cell, int(g.nodes[node, VISITS]), self)
 
     def save(self, path: storage.FilePath) -> None:
         """Write the search to a JSON file. A file that is there is replaced in one step."""
@@ -264,14 +251,6 @@ def _flattened(x: Any) -> Any:
         return np.ravel(x).tolist()
     except ValueError:
         return x
-
-
-def _best_node(visits: Floats, means: Floats) -> int:
-    """The node with the best cautious mean, among those with enough rewards to rule out luck."""
-    total = visits[0]
-    candidates = np.flatnonzero(visits >= math.sqrt(total))
-    caution = np.sqrt(np.log(total) / (2 * visits[candidates]))
-    return int(candidates[np.argmax(means[candidates] - caution)])
 
 
 def _restored_policy(saved: Any) -> BAST:

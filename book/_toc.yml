@@ -12,6 +12,7 @@ parts:
   - caption: Beyond the paper
     chapters:
       - file: 06_loose_ends
+      - file: peers
   - caption: Findings
     chapters:
       - file: scorecard

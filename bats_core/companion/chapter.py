@@ -45,6 +45,11 @@ def _check_parameters(namespace: dict[str, Any]) -> None:
         namespace[name] = parameter.checked(name, namespace[name])
 
 
+class _Verdict(str):
+    def _ipython_display_(self) -> None:
+        """At the end of a cell it shows nothing: the claim has just said it."""
+
+
 class Chapter:
     """Call ``Chapter(globals())`` right after the parameters cell: it checks the parameters."""
 
@@ -69,7 +74,7 @@ class Chapter:
 
     def answer(self, text: str) -> None:
         """The chapter's conclusion. The book shows it at the top of the page."""
-        _show({"text/markdown": text}, kind="answer")
+        _show({"text/markdown": text}, kind="answer", text=text)
 
     def table(self, columns: Mapping[str, Iterable[Any]]) -> None:
         """A table, from its headings and columns."""
@@ -161,4 +166,4 @@ class Chapter:
         }
         text = f"**{verdict.capitalize()}** (`{id}`). {statement}\n\n{markup.claim_details(record)}"
         _show({"text/markdown": text}, kind="claim", claim=record)
-        return verdict
+        return _Verdict(verdict)

@@ -6,54 +6,12 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from importlib import metadata, util
+from importlib import util
 from pathlib import Path
-from typing import Any, NoReturn
 
 from .. import checks
 from . import BuildError
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise ValueError(f"{message} (see '{self.prog} --help')")
-
-
-def parser() -> argparse.ArgumentParser:
-    """The command's arguments."""
-    top = _Parser(prog="bats-book", description="Build, check and read the book.")
-    top.add_argument("--version", action="version", version=metadata.version("bats-book"))
-    commands = top.add_subparsers(dest="command", required=True)
-    build, check, serve, copy = (
-        commands.add_parser(name, help=text, description=text, allow_abbrev=False)
-        for name, text in {
-            "build": "execute the notebooks and build the site",
-            "check": "compare a build's claims with the committed expectation",
-            "serve": "read the built book on this machine",
-            "copy": "copy the notebooks and pages out for editing",
-        }.items()
-    )
-    folder: dict[str, Any] = {"type": Path, "metavar": "DIR"}
-    for command in build, check, serve:
-        command.add_argument(
-            "--out", default="_build", help="the build's folder (_build)", **folder
-        )
-    for command in build, check:
-        text = "the book's source (this folder if it holds one, else the installed book)"
-        command.add_argument("--source", help=text, **folder)
-    option = build.add_argument
-    repeated = partial(option, action="append", default=[])
-    option("--quick", action="store_true", help="small runs; the pages say so")
-    repeated("--only", metavar="NOTEBOOK", help="execute just this one: 04_bast, bast or 4")
-    repeated("-p", nargs=2, metavar=("NAME", "VALUE"), dest="pairs", help="set a parameter")
-    repeated("-f", type=Path, metavar="FILE", dest="files", help="read parameters from YAML")
-    option("--pdf", action="store_true", help="also make bats-book.pdf; needs TeX")
-    option("--no-cache", action="store_true", help="reuse no earlier result")
-    option("--scheduler", metavar="ADDRESS", help="send the sweeps to this Dask scheduler")
-    check.add_argument("--update", action="store_true", help="make this build the expectation")
-    serve.add_argument("--port", type=int, default=8000, help="the port (8000); 0 picks a free one")
-    copy.add_argument("target", help="where to put them", **folder)
-    return top
+from .arguments import parsers
 
 
 def _serve(site: Path, port: int) -> None:
@@ -102,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return _run(parser().parse_args(arguments))
+        return _run(parsers()[""].parse_args(arguments))
     except (ValueError, TypeError, OSError) as error:
         message, status = " ".join(str(error).splitlines()), 2
     except BuildError as error:

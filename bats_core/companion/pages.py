@@ -27,10 +27,11 @@ def figure(name: str, alt: str, caption: str, player: str = "") -> str:
     return f"{directive('only', 'html', moving)}\n\n{directive('only', 'latex', still)}"
 
 
-def verdict_box(claim: dict[str, Any], more: str = "") -> str:
-    """A claim with its verdict."""
-    title = f"{claim['verdict'].capitalize()}: {claim['id']} ({claim['evidence']})"
-    body = f"{claim['statement']}\n\n{claim_details(claim)}\n\n{more}"
+def verdict_box(claim: dict[str, Any], linked: bool = False) -> str:
+    """A claim with its verdict; its name can link to the cell that decides."""
+    name = "{{ref}}`{id} <claim-{id}>`".format(**claim) if linked else claim["id"]
+    title = f"{claim['verdict'].capitalize()}: {name} ({claim['evidence']})"
+    body = f"{claim['statement']}\n\n{claim_details(claim)}"
     return directive("admonition", title, body, **{"class": f"bats-claim {claim['verdict']}"})
 
 
@@ -52,7 +53,10 @@ def _output(output: dict[str, Any]) -> str:
         return fenced(
             "{raw} html", f'<img alt="Plot" src="data:image/png;base64,{picture.strip()}">'
         )
-    text = "".join(output.get("text", "")) or _text(output, "text/plain")
+    return _verbatim(_text(output, "text/plain"))
+
+
+def _verbatim(text: str) -> str:
     return directive("div", "bats-output", fenced("text", text.rstrip())) if text.strip() else ""
 
 
@@ -72,11 +76,16 @@ def _cell(cell: Cell) -> str:
     if "hide-input" in tags(cell):
         title = "The code that decides" if claims else "Code" if records else "Set-up code"
         code = directive("only", "html", folded(title, code))
-    outputs = [text for text in map(_output, cell["outputs"]) if text]
+    outputs = []
+    for printed, group in groupby(cell["outputs"], key=lambda output: "text" in output):
+        if printed:  # a kernel sends printed text in arbitrary pieces
+            outputs.append(_verbatim("".join("".join(output["text"]) for output in group)))
+        else:
+            outputs += filter(None, map(_output, group))
     if any(each.get("kind") == "answer" for each in records) and not outputs:
         return ""
-    anchors = [directive("div", "bats-anchor", "", name=f"claim-{name}") for name in claims]
-    return "\n\n".join([*anchors, code, *outputs])
+    anchors = [f"(claim-{name})=" for name in claims]
+    return "\n\n".join([*anchors, directive("div", "bats-cell", code), *outputs])
 
 
 def chapter(cells: list[Cell], banner: str, buttons: str) -> str:

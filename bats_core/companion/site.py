@@ -13,9 +13,10 @@ import jinja2
 import yaml
 
 from . import BuildError, markup, pages, processes
+from .arguments import usage
 from .claims import VERDICTS
 from .execution import Job, Result
-from .source import copy_tree, read_text, read_yaml, write_json
+from .source import copy_tree, read_json, read_text, read_yaml, write_json
 
 PDF = "bats-book.pdf"
 TEX_PACKAGES = (
@@ -111,11 +112,14 @@ def lay_out(
         "<%", "%>", "<<", ">>", "<#", "#>", trim_blocks=True, undefined=jinja2.StrictUndefined
     )
     helpers = {"markup": markup, "pages": pages, "verdicts": VERDICTS, "tex": TEX_PACKAGES}
+    measurements = {path.stem: read_json(path) for path in folder.glob("measurements/*.json")}
+    templates.globals.update(helpers, usage=usage, measurements=measurements)
+    templates.filters["code"] = markup.code
     texts = {}
     for path in sorted(folder.glob("*.md")):
         try:
             template = templates.from_string(read_text(path))
-            texts[path] = template.render(jobs=jobs, results=results, **helpers, **facts)
+            texts[path] = template.render(jobs=jobs, results=results, **facts)
         except jinja2.TemplateError as error:
             raise BuildError(f"book/{path.name} could not be filled in: {error}") from None
     public = repository(source)

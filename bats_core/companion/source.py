@@ -84,6 +84,11 @@ class Notebook:
         return str(self.content["cells"][0]["source"].partition("\n")[0].lstrip("# "))
 
     @property
+    def question(self) -> str:
+        """The last paragraph of the first cell."""
+        return " ".join(self.content["cells"][0]["source"].strip().split("\n\n")[-1].split())
+
+    @property
     def fingerprint(self) -> str:
         """Changes with this notebook's cells and with the library."""
         cells = [(cell["cell_type"], cell["source"], tags(cell)) for cell in self.content["cells"]]

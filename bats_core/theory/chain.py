@@ -2,7 +2,7 @@
 
 They outgrow every number type, so they come as a :class:`Tower`. The notation is that of
 ``bats_core.hitting``: m and s are the visits of a node's two children before the winning round, and
-c(p) is 2 log p or sqrt p. The children's means differ by at least 1/D and by less than 2/D.
+b(p) is 2 log p or sqrt p. The children's means differ by at least 1/D and by less than 2/D.
 """
 
 import math
@@ -65,7 +65,7 @@ def hitting_time_tower(depth: int, bonus: str = "log") -> Tower:
     """The size of ``hitting_time(depth, bonus)``, for any depth up to 1000.
 
     Levels are exact up to 10^100 visits. Beyond that a node has so many more visits than its child
-    on the branch that c(p) = m / D^2, with a relative error far below a float's.
+    on the branch that b(p) = m / D^2, with a relative error far below a float's.
     """
     depth, bonus = _checked(depth, bonus)
     for height, (m, g) in enumerate(levels(depth, bonus), start=1):
@@ -129,9 +129,9 @@ def chain_lower_bound(depth: int, bonus: str = "log") -> Tower:
 def chain_upper_bound(depth: int, bonus: str = "log") -> Tower:
     """An upper bound on n. For the square-root bonus and D = 20 it is 5^16388 + 1.
 
-    Once s >= 4 m, the branch's bonus exceeds its sibling's by at least sqrt(c(p) / m) / 2, which
-    covers the gap of less than 2/D as soon as c(p) >= 16 m / D^2. So, before the winning round, a
-    node has at most 5 m visits or the least p with that c(p), whichever is more.
+    Once s >= 4 m, the branch's bonus exceeds its sibling's by at least sqrt(b(p) / m) / 2, which
+    covers the gap of less than 2/D as soon as b(p) >= 16 m / D^2. So, before the winning round, a
+    node has at most 5 m visits or the least p with that b(p), whichever is more.
     """
     depth, bonus = _checked(depth, bonus)
     m = Tower.of(1)
@@ -157,11 +157,11 @@ def _count(name: str, value: int) -> int:
     return value if type(value) is int and value >= 1 else checks.integer(name, value, 1)
 
 
-def _visits_for_bonus(c: Tower, bonus: str) -> Tower:
-    """The p at which c(p) reaches c: exp(c / 2), or c^2."""
+def _visits_for_bonus(b: Tower, bonus: str) -> Tower:
+    """The p at which b(p) reaches b: exp(b / 2), or b^2."""
     if bonus == "log":
-        return _exp(_times(c, 1 / 2))
-    return _exp10(_times(c.log10(), 2)) if c.height else Tower.of(c.top**2)
+        return _exp(_times(b, 1 / 2))
+    return _exp10(_times(b.log10(), 2)) if b.height else Tower.of(b.top**2)
 
 
 def _exp10(x: Tower) -> Tower:
