@@ -7,8 +7,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
 
-from .checks import Floats
+from .checks import Floats, Ints
 from .trees import Tree, paper_function
 
 # One colour per algorithm, from Okabe and Ito's palette for colour-blind readers.
@@ -59,12 +60,22 @@ def function(f: Any = paper_function, ax: Axes | None = None, **style: Any) -> A
 
 def edges(tree: Tree, widths: Any = 1.0, colors: Any = "black", ax: Axes | None = None) -> Axes:
     """A small tree, root at the top. ``widths`` and ``colors`` may have an entry per node."""
-    ax = ax or plt.gca()
     places = np.concatenate([_level_places(tree, depth) for depth in range(tree.depth + 1)])
-    parents = (np.arange(tree.size) - 1).clip(0) // tree.arity
-    segments = list(np.stack([places[parents], places], axis=1))
-    ax.add_collection(LineCollection(segments, linewidths=widths, colors=colors, capstyle="round"))
-    ax.set(xlim=(0, 1), ylim=(tree.depth + 0.2, -0.2), ylabel="depth", yticks=range(tree.depth + 1))
+    return branches(places, (np.arange(tree.size) - 1) // tree.arity, widths, colors, ax)
+
+
+def branches(
+    places: Floats, parents: Ints, widths: Any, colors: Any, ax: Axes | None = None
+) -> Axes:
+    """Any tree, from each node's (x, depth) and its parent; the root's is -1."""
+    ax = ax or plt.gca()
+    # One path with gaps draws and saves far faster than thousands of segments.
+    segments = np.stack([places[parents.clip(0)], places, np.full_like(places, np.nan)], axis=1)
+    alike = np.isscalar(widths) and np.isscalar(colors)
+    lines = [segments.reshape(-1, 2)] if alike else list(segments[:, :2])
+    ax.add_collection(LineCollection(lines, linewidths=widths, colors=colors, capstyle="round"))
+    ax.set(xlim=(0, 1), ylim=(places[:, 1].max() + 0.2, -0.2), ylabel="depth")
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     return ax
 
 

@@ -11,5 +11,5 @@ DELAY = 2.0  # seconds; anything quicker stays silent
 
 def progress_bar(total: int, show: bool, unit: str = "round") -> Any:
     """A bar on standard error that appears late and leaves nothing behind."""
-    hidden = not checks.flag("progress", show)
-    return tqdm(total=total, unit=unit, unit_scale=True, delay=DELAY, leave=False, disable=hidden)
+    hidden = {} if checks.flag("progress", show) else {"disable": True}  # else TQDM_DISABLE decides
+    return tqdm(total=total, unit=unit, unit_scale=True, delay=DELAY, leave=False, **hidden)

@@ -45,11 +45,6 @@ def _check_parameters(namespace: dict[str, Any]) -> None:
         namespace[name] = parameter.checked(name, namespace[name])
 
 
-class _Verdict(str):
-    def _ipython_display_(self) -> None:
-        """At the end of a cell it shows nothing: the claim has just said it."""
-
-
 class Chapter:
     """Call ``Chapter(globals())`` right after the parameters cell: it checks the parameters."""
 
@@ -133,8 +128,8 @@ class Chapter:
         fixed: bool | None = False,
         erratum: str = "",
         needs: Mapping[str, bool] | None = None,
-    ) -> str:
-        """Record one of the paper's claims, and return the verdict.
+    ) -> None:
+        """Record one of the paper's claims, and show the verdict.
 
         Args:
             id: The claim's name on the scorecard.
@@ -166,4 +161,3 @@ class Chapter:
         }
         text = f"**{verdict.capitalize()}** (`{id}`). {statement}\n\n{markup.claim_details(record)}"
         _show({"text/markdown": text}, kind="claim", claim=record)
-        return _Verdict(verdict)

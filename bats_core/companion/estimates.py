@@ -49,7 +49,8 @@ class Frequency(Estimate):
         return round(self.value * self.runs)
 
     def __format__(self, spec: str) -> str:
-        return f"{self.count} of {self.runs} (95% interval {self.low:.1%} to {self.high:.1%})"
+        interval = f"{self.low:.1%} to {self.high:.1%}"
+        return f"{self.count} of {self.runs} runs (95% interval {interval})"
 
 
 def mean(samples: Iterable[float]) -> Estimate:

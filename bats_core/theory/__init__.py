@@ -12,7 +12,9 @@ from .chain import (
     hitting_time_tower,
     regret_deviation_bound,
 )
-from .flat import visit_bound
+from .flat import flat_gap_free_bound, flat_regret_bound, visit_bound, visit_threshold
+from .growing import growing_visit_bounds
+from .modified import modified_regret_bound
 
 __all__ = [
     "Tower",
@@ -24,7 +26,12 @@ __all__ = [
     "chain_unrolled_log10",
     "chain_upper_bound",
     "chain_visits",
+    "flat_gap_free_bound",
+    "flat_regret_bound",
+    "growing_visit_bounds",
     "hitting_time_tower",
+    "modified_regret_bound",
     "regret_deviation_bound",
     "visit_bound",
+    "visit_threshold",
 ]

@@ -10,15 +10,22 @@ from .. import checks
 from ..checks import Floats
 from ..smoothness import Smoothness, as_smoothness
 from ..trees import Tree
-from .flat import visit_bound
+from .flat import require_max_tree, visit_bound
+
+
+def exponential_constants(smoothness: Smoothness) -> tuple[float, float]:
+    """delta, and the exponent ``c = log 2 / log(1 / gamma)`` of Theorems 4 and 5."""
+    if not isinstance(smoothness, Smoothness) or smoothness.family != "exponential":
+        raise ValueError(f"smoothness must be exponential(delta, gamma), got {smoothness!r}")
+    delta, gamma = smoothness.constants
+    return delta, math.log(2) / math.log(1 / gamma)
 
 
 def bast_visit_bounds(
     tree: Tree, smoothness: Smoothness | Sequence[float], beta: float = 0.05
 ) -> Floats:
     """Theorem 3's N_i for each node; inf at the optimal ones, of which it says nothing."""
-    if not isinstance(tree, Tree) or tree.minimax:
-        raise ValueError(f"tree must be a Tree without an opponent, got {tree!r}")
+    require_max_tree(tree)
     deltas, gaps = as_smoothness(smoothness).deltas(tree.depth), tree.gaps
     bounds = np.empty(tree.size)
     leaves = tree.level(tree.depth)
@@ -50,14 +57,11 @@ def bast_regret_bound(
         beta: The probability that the bound may fail.
         corrected: Count the optimal leaves in I_eta, and use the proof's log 8N for log 2N.
     """
-    if not isinstance(smoothness, Smoothness) or smoothness.family != "exponential":
-        raise ValueError(f"smoothness must be exponential(delta, gamma), got {smoothness!r}")
+    delta, c = exponential_constants(smoothness)
     nodes = 2.0 ** (checks.integer("depth", depth, 1, 1000) + 1) - 1
     eta, leaves = checks.real("eta", eta, 0, 1, "(]"), checks.reals("gaps", gaps, 0, 1)
     near = leaves[(leaves > 0) & (leaves <= eta)]
     count = np.count_nonzero(leaves <= eta) if corrected else len(near)
-    delta, gamma = smoothness.constants
-    c = math.log(2) / math.log(1 / gamma)
     # 320 log(2N / (eta^2 beta)) / eta^2; the proof has 8N, as it bounds visits at gap eta / 2.
     visits = (
         2 * visit_bound(eta / 2, nodes, beta) if corrected else 8 * visit_bound(eta, nodes, beta)

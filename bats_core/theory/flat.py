@@ -1,18 +1,60 @@
-"""Section 4: how often Flat UCB visits a leaf, and Theorem 2."""
+"""Section 4: how often Flat UCB visits a leaf, Theorem 2 and Remark 1."""
 
 from typing import Any
 
 import numpy as np
 
-from .. import checks
+from .. import checks, formulas
+from ..trees import Tree
 
 
-def visit_bound(gap: Any, events: float, beta: float = 0.05) -> Any:
-    """``40 log(2 events / (beta gap^2)) / gap^2``, and inf where the gap is not positive.
+def require_max_tree(tree: Any) -> None:
+    """The theorems know no opponent."""
+    if not isinstance(tree, Tree) or tree.minimax:
+        raise ValueError(f"tree must be a Tree without an opponent, got {tree!r}")
+
+
+def _checked(events: float, beta: float) -> tuple[float, float]:
+    return checks.real("events", events, 1, np.inf), checks.probability("beta", beta)
+
+
+def visit_threshold(gap: Any, events: float, beta: float = 0.05) -> Any:
+    """The least m with ``2 c_m < gap``: while the intervals hold, no leaf gets more visits.
 
     ``events`` is the number of intervals that share the risk beta: 2^D for Flat UCB, N for BAST.
     """
-    beta, events = checks.probability("beta", beta), checks.real("events", events, 1, np.inf)
+    events, beta = _checked(events, beta)
+    gaps = checks.reals("gap", np.atleast_1d(gap), 1e-6, 1).reshape(np.shape(gap))
+    m = np.ones_like(gaps)
+    while True:  # m rises to the least fixed point, since the level grows with m
+        needed = np.floor(8 * formulas.confidence_level(m, events, beta) / gaps**2) + 1
+        if (needed == m).all():
+            return needed
+        m = needed
+
+
+def visit_bound(gap: Any, events: float, beta: float = 0.05, *, corrected: bool = False) -> Any:
+    """``40 log(2 events / (beta gap^2)) / gap^2``, and inf where the gap is not positive.
+
+    It is meant to exceed :func:`visit_threshold`. For that, ``corrected`` raises
+    ``events / beta`` to at least 4.
+    """
+    events, beta = _checked(events, beta)
+    odds = max(events / beta, 4) if corrected else events / beta
     square = np.maximum(gap, 0.0) ** 2
     with np.errstate(divide="ignore"):
-        return 40 * np.log(2 * events / (beta * square)) / square
+        return 40 * np.log(2 * odds / square) / square
+
+
+def flat_regret_bound(tree: Tree, beta: float = 0.05, *, corrected: bool = False) -> float:
+    """Theorem 2: the sum over the suboptimal leaves of the gap times :func:`visit_bound`."""
+    require_max_tree(tree)
+    gaps = tree.value - tree.means[tree.means < tree.value]
+    return float(gaps @ visit_bound(gaps, len(tree.means), beta, corrected=corrected))
+
+
+def flat_gap_free_bound(rounds: int, depth: int, beta: float = 0.05) -> float:
+    """Our form of Remark 1, for any gaps: ``2^D + 2 sqrt(2^D) n c_n``."""
+    n, leaves = checks.integer("rounds", rounds, 1), 2.0 ** checks.integer("depth", depth, 1, 500)
+    level = formulas.confidence_level(n, *_checked(leaves, beta))
+    return float(leaves + 2 * np.sqrt(leaves) * n * formulas.confidence_width(n, level))

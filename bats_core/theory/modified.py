@@ -1,0 +1,19 @@
+"""Section 3: Theorem 1."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import checks, formulas
+
+MAX_DEPTH = 500  # the bound holds 3^D as a float
+
+
+def modified_regret_bound(rounds: Any, depth: int, beta: float = 0.05) -> Any:
+    """Theorem 1's ``k_0 n c_n + k'_0``. ``rounds`` may be a sequence."""
+    n = checks.reals("rounds", np.atleast_1d(rounds), 1, np.inf).reshape(np.shape(rounds))
+    depth = checks.integer("depth", depth, 1, MAX_DEPTH)
+    nodes = 2.0 ** (depth + 1) - 1
+    level = formulas.confidence_level(n, 2 * nodes, checks.probability("beta", beta))
+    k, k_prime = formulas.modified_coefficients(depth)
+    return k * n * formulas.confidence_width(n, level) + k_prime

@@ -1,0 +1,190 @@
+"""Every figure of the manual's performance page, in one run. It wants an idle Linux machine."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import layouts
+import numpy as np
+import pyspiel
+from common import ROOT, output_file, play_pyxab, record
+from PyXAB.algos.HCT import HCT
+
+import bats_core as bats
+from bats_core.companion import source
+
+BAST = bats.BAST(bats.exponential(7))
+TREE = bats.Tree.from_function(bats.paper_function, depth=10)
+search = partial(bats.search, progress=False)
+Figures = dict[str, Any]
+
+
+def fastest(tasks: dict[str, Callable[[], Any]], repeats: int = 5) -> dict[str, float]:
+    """Each task's shortest time in seconds. They take turns, so all see the same machine."""
+    times: dict[str, list[float]] = {name: [] for name in tasks}
+    for _ in range(repeats):
+        for name, task in tasks.items():
+            started = time.perf_counter()
+            task()
+            times[name].append(time.perf_counter() - started)
+    return {name: min(each) for name, each in times.items()}
+
+
+def python(*arguments: Any, **variables: str) -> str:
+    """What a new interpreter prints."""
+    command, environment = [sys.executable, *map(str, arguments)], os.environ | variables
+    return subprocess.check_output(command, env=environment, text=True)
+
+
+def efg(means: Any) -> str:
+    """A binary tree as a game for one player, in Gambit's format."""
+
+    def lines(node: int) -> list[str]:
+        if node >= len(means):
+            return [f't "" {node} "" {{ {means[node - len(means)]:.12f} }}']
+        return [f'p "" 1 {node} "{node}" {{ "a" "b" }} 0', *lines(2 * node), *lines(2 * node + 1)]
+
+    return "\n".join(['EFG 2 R "tree" { "searcher" } ""', *lines(1)]) + "\n"
+
+
+def uct_against_openspiel(rounds: int = 10**6) -> Figures:
+    game, exact = pyspiel.load_efg_game(efg(TREE.means)), bats.Tree(TREE.means, "exact")
+
+    def theirs() -> None:
+        rollout = pyspiel.RandomRolloutEvaluator(1, 0)
+        bot = pyspiel.MCTSBot(game, rollout, np.sqrt(2), rounds, 1000, False, 0, False)
+        assert bot.mcts_search(game.new_initial_state()).explore_count == rounds
+
+    times = fastest({"ours": lambda: search(exact, bats.UCT(), rounds), "theirs": theirs}, 7)
+    return {name: seconds / rounds for name, seconds in times.items()}
+
+
+def bast_against_hct(rounds: int = 10**4) -> Figures:
+    """Seconds a round. The time that Python spends on rewards is taken off."""
+    coins = np.random.default_rng(0).random
+
+    def reward(x: Any) -> float:
+        return float(coins() < bats.paper_function(x[0]))
+
+    def hct(nu: float) -> None:
+        play_pyxab(HCT(nu=nu, rho=0.5, domain=[[0, 1]]), reward, rounds, 0)
+
+    def ask_and_tell() -> None:
+        optimizer = bats.Optimizer([(0, 1)])
+        for _ in range(rounds):
+            x = optimizer.ask()
+            optimizer.tell(x, reward(x))
+
+    point = np.array([0.3])
+    tasks = {
+        "ours": lambda: [search(TREE, BAST, rounds, seed=seed) for seed in range(10)],
+        "hct": partial(hct, 7),
+        "hct_default": partial(hct, 1),
+        "ask_tell": ask_and_tell,
+        "rewards": lambda: [reward(point) for _ in range(rounds)],
+    }
+    times = fastest(tasks)
+    ours, rewards = times.pop("ours") / 10, times.pop("rewards")
+    return {"ours": ours / rounds} | {name: (t - rewards) / rounds for name, t in times.items()}
+
+
+def two_cores() -> Figures:
+    sweep = partial(bats.sweep, TREE, BAST, 10**6, 16, progress=False)
+    return fastest({"one": partial(sweep, workers=1), "two": partial(sweep, workers=2)}, 7)
+
+
+def ten_times_the_rounds() -> Figures:
+    tasks = {
+        "short": partial(search, TREE, BAST, 10**6),
+        "long": partial(search, TREE, BAST, 10**7),
+    }
+    figures: Figures = fastest(tasks, 7)
+    for name, task in tasks.items():
+        tracemalloc.start()
+        task()
+        figures[f"{name}_bytes"] = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    return figures
+
+
+def new_process() -> Figures:
+    script = (
+        "import bats_core as b; t = b.Tree.from_function(b.paper_function, {})\n"
+        "b.search(t, b.BAST(b.exponential(7)), {})\n"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    figures: Figures = fastest({"first_result": partial(python, "-c", script.format(10, 10**4))})
+    return figures | {"depth_20_bytes": 1024 * int(python("-c", script.format(20, 10**6)))}
+
+
+def depth_20() -> Figures:
+    tree = bats.Tree.from_function(bats.paper_function, depth=20)
+    variants = layouts.variants(tree, BAST, 10**6)
+    first, *others = (variant() for variant in variants.values())
+    assert all(np.array_equal(first, other) for other in others)
+    figures = {name: seconds / layouts.SEEDS for name, seconds in fastest(variants).items()}
+    return figures | fastest({"search": partial(search, tree, BAST, 10**6)})
+
+
+def other_calls() -> Figures:
+    grow = partial(bats.grow, bats.paper_function, BAST, progress=False)
+    tasks = {
+        "hitting_time": partial(bats.hitting_time, 20, "sqrt"),
+        "grow_exact": partial(grow, 10**4),
+        "grow_doubling": partial(grow, 10**6, horizon="doubling"),
+    }
+    return fastest(tasks, 3)
+
+
+def builds() -> Figures:
+    """Each from nothing: no results, no compiled code and no font list."""
+    figures: Figures = {}
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        source.copy(ROOT, folder)
+
+        def build(label: str, scale: str) -> str:
+            options = ["--source", folder, "--out", folder / scale] + ["--quick"] * (
+                scale == "quick"
+            )
+            caches = dict.fromkeys(["NUMBA_CACHE_DIR", "MPLCONFIGDIR"], f"{folder / scale}-caches")
+            started = time.perf_counter()
+            log = python("-m", "bats_core.companion", "build", *options, **caches)
+            figures[label] = time.perf_counter() - started
+            return log
+
+        build("quick", "quick")
+        build("full", "full")
+        edited = folder / "notebooks" / "03_flat_ucb.ipynb"
+        edited.write_bytes(edited.read_bytes().replace(b"# Flat UCB", b"# Flat UCB, edited", 1))
+        figures["rerun"] = build("rebuild", "full").count(": running")
+    return figures
+
+
+def main() -> None:
+    path, figures = output_file(__doc__, "speed"), {}
+    for measure in (
+        uct_against_openspiel,
+        bast_against_hct,
+        two_cores,
+        ten_times_the_rounds,
+        new_process,
+        depth_20,
+        other_calls,
+        builds,
+    ):
+        found = {name: float(f"{value:.4g}") for name, value in measure().items()}
+        print(measure.__name__, found, flush=True)
+        figures[measure.__name__] = found
+    record(path, figures)
+
+
+if __name__ == "__main__":
+    main()
