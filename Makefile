@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: book check test lab bench pins
+.PHONY: book check test lab bench peers pins
 
 book: .venv/has-book
 	$(BIN)/bats-book build $(ARGS)
@@ -21,6 +21,9 @@ lab: .venv/has-book .venv/has-lab
 
 bench: .venv/has-book .venv/has-peers
 	$(BIN)/python benchmarks/speed.py $(ARGS)
+
+peers: .venv/has-book .venv/has-peers
+	$(BIN)/python benchmarks/peers.py $(ARGS)
 
 pins: | $(BIN)/python
 	$(PIP) uv

@@ -74,10 +74,10 @@ def descend(problem: Problem, nodes: Floats, draw: float) -> int:
 
 
 @formula
-def _mean(nodes: Floats, node: int, side: int) -> float:
-    """A node's mean reward, as the maximizer (side 0) or the minimizer (side 1) counts it."""
-    x = nodes[row(node), TOTAL] / nodes[row(node), VISITS]
-    return 1 - x if side else x
+def _total(nodes: Floats, node: int, side: int) -> float:
+    """A node's total reward, as the maximizer (side 0) or the minimizer (side 1) counts it."""
+    total = nodes[row(node), TOTAL]
+    return nodes[row(node), VISITS] - total if side else total
 
 
 @formula
@@ -101,16 +101,16 @@ def _update_bounds(
         # Here n is the children's p. The root has no parent, and stands in for its own.
         exploration = rules.lookup(rule, table, n)
         if depth == 0:
-            bound = formulas.uct_bound(_mean(nodes, node, side), n, exploration)
+            bound = formulas.uct_bound(_total(nodes, node, side), n, exploration)
             _store(problem, nodes, totals, node, side, bound)
         if inner:
             for child in range(first, first + arity):
                 visits = nodes[row(child), VISITS]
                 if visits:
-                    bound = formulas.uct_bound(_mean(nodes, child, side), visits, exploration)
+                    bound = formulas.uct_bound(_total(nodes, child, side), visits, exploration)
                     _store(problem, nodes, totals, child, side, bound)
         return
-    x = _mean(nodes, node, side)
+    x = _total(nodes, node, side) / n
     if rule.kind == rules.MODIFIED:
         c = rules.lookup(rule, table, n)
         bound = formulas.modified_bound(x, n, c, constants[depth, 0], constants[depth, 1])

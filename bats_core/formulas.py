@@ -18,9 +18,9 @@ def uct_exploration(p: Any, square_root: bool) -> Any:
 
 
 @formula
-def uct_bound(x: Any, n: Any, exploration: Any) -> Any:
-    """Equations (1) and (2)."""
-    return x + np.sqrt(exploration / n)
+def uct_bound(total: Any, n: Any, exploration: Any) -> Any:
+    """Equations (1) and (2), x + sqrt(exploration / n), with x = total / n and one division."""
+    return (total + np.sqrt(exploration * n)) / n
 
 
 @formula

@@ -1,4 +1,28 @@
+import os
+from pathlib import Path
+
+import pytest
 from hypothesis import settings
+
+pytest.register_assert_rewrite("books")
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def quick_build(tmp_path_factory):
+    """The output folder of the real book, built at quick scale."""
+    from books import bats_book
+
+    out = tmp_path_factory.mktemp("quick")
+    bats_book("build", "--quick", "--out", out, BATS_BOOK_REPOSITORY="")
+    return out
+
+
+@pytest.fixture(scope="session")
+def site(request):
+    """The site that BATS_BOOK_SITE names, or else the quick one."""
+    if named := os.environ.get("BATS_BOOK_SITE"):
+        return Path(named).resolve()
+    return request.getfixturevalue("quick_build") / "html"

@@ -1,6 +1,7 @@
 """Child processes that end when the build does."""
 
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -42,7 +43,8 @@ def python(
         finally:
             _kill_with_children(process)
         log.seek(0)
-        return process.returncode, log.read().decode(errors="replace")
+        printed = log.read().decode(errors="replace")
+        return process.returncode, re.sub(r"\x1b\[[\d;]*m", "", printed)  # without colours
 
 
 def _kill_with_children(process: "subprocess.Popen[bytes]") -> None:

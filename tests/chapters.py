@@ -1,0 +1,45 @@
+"""Run a chapter's cells in this process, without drawing. As a script, print its claims."""
+
+import contextlib
+import io
+import json
+import sys
+from pathlib import Path
+from unittest import mock
+
+import matplotlib
+
+from bats_core.companion import chapter, pictures, source
+
+NOTEBOOKS = source.notebooks(Path(__file__).parents[1])
+
+
+def execute(name, **given):
+    """The claims at quick scale, and all else that is computed: figures' data, tables, prints."""
+    matplotlib.use("agg")
+    notebook, namespace, claims, printed = NOTEBOOKS[name], {}, {}, io.StringIO()
+
+    def display(data, raw, metadata):
+        if claim := metadata.get("bats_book", {}).get("claim"):
+            claims[claim["id"]] = claim
+
+    def picture(*arguments, data, **texts):
+        matplotlib.pyplot.close("all")
+        print(pictures.as_csv(data))
+
+    with (
+        mock.patch.object(chapter, "display", display),
+        mock.patch.multiple(chapter.Chapter, figure=picture, animation=picture),
+        mock.patch.object(chapter.Chapter, "table", lambda _, c: print([*map(list, c.values())])),
+        contextlib.redirect_stdout(printed),
+    ):
+        for cell in notebook.content["cells"]:
+            if "parameters" in source.tags(cell):
+                namespace |= notebook.values(quick=True, given=given)
+            elif cell["cell_type"] == "code" and "solution" not in source.tags(cell):
+                exec(cell["source"], namespace)
+    return claims, printed.getvalue()
+
+
+if __name__ == "__main__":
+    print(json.dumps(execute(sys.argv[1])[0]))
