@@ -22,7 +22,7 @@ SMOOTHNESS = (0.3, 1, 7)
 # Six settings each: three smoothness constants, and two values of the next most important knob.
 GRIDS = {
     "BAST, tuned": {"delta": SMOOTHNESS, "width": (0.1, 0.3)},
-    "HCT": {"nu": SMOOTHNESS, "c": (0.1, 0.3)},
+    "HCT": {"nu": SMOOTHNESS, "c": (0.03, 0.1)},
     "T-HOO": {"nu": SMOOTHNESS, "decay": (0.25, 0.5)},
     "BAST, default": {},
 }

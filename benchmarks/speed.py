@@ -62,7 +62,7 @@ def uct_against_openspiel(rounds: int = 10**6) -> Figures:
         bot = pyspiel.MCTSBot(game, rollout, np.sqrt(2), rounds, 1000, False, 0, False)
         assert bot.mcts_search(game.new_initial_state()).explore_count == rounds
 
-    times = fastest({"ours": lambda: search(exact, bats.UCT(), rounds), "theirs": theirs}, 7)
+    times = fastest({"ours": lambda: search(exact, bats.UCT(), rounds), "theirs": theirs}, 25)
     return {name: seconds / rounds for name, seconds in times.items()}
 
 
@@ -97,7 +97,7 @@ def bast_against_hct(rounds: int = 10**4) -> Figures:
 
 def two_cores() -> Figures:
     sweep = partial(bats.sweep, TREE, BAST, 10**6, 16, progress=False)
-    return fastest({"one": partial(sweep, workers=1), "two": partial(sweep, workers=2)}, 7)
+    return fastest({"one": partial(sweep, workers=1), "two": partial(sweep, workers=2)}, 12)
 
 
 def ten_times_the_rounds() -> Figures:
