@@ -1,5 +1,5 @@
 # Jupyter Book's settings. `bats-book build` lays the pages out and then calls Jupyter Book.
-title: Bandit Algorithms for Tree Search
+title: A companion to Bandit Algorithms for Tree Search
 author: the bats-book contributors
 copyright: "2026"
 only_build_toc_files: true
@@ -35,16 +35,22 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     html_copy_source: false
     html_use_index: false
     html_theme_options:
       navbar_persistent: [] # or the menu button does nothing on a phone
       use_download_button: false
       use_fullscreen_button: false
+    latex_domain_indices: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
       figure_align: H
       printindex: ""
-      # Figures go unnumbered, so that "Figure 2" always means the paper's.
-      preamble: \usepackage[labelformat=empty,font=small]{caption}
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
+      preamble: |
+        % Figures go unnumbered, so that "Figure 2" always means the paper's.
+        \usepackage[labelformat=empty,font=small]{caption}
+        % Download links lead nowhere on paper.
+        \expandafter\def\csname DUrolebats-downloads\endcsname#1{}

@@ -77,13 +77,13 @@ class GrownTree:
 
     @property
     def births(self) -> Ints:
-        """The round that made each node: the tree after round t is ``births <= t``."""
+        """The round that made each node. The tree after round t is ``births <= t``."""
         _, first_samples = np.unique(self.sampled, return_index=True)
         return np.concatenate([[0], first_samples // 2 + 1])
 
     @cached_property
     def values(self) -> Floats:
-        """mu_i: the largest value of ``f`` in each cell, among 2**16 grid points and those sampled.
+        """The largest value of ``f`` in each cell, among 2**16 grid points and those sampled.
 
         It is at most ``L / 2**17`` below the supremum, if L is a Lipschitz constant.
         """

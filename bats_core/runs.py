@@ -47,7 +47,7 @@ class Run:
 
     @property
     def regret(self) -> float:
-        """R_n: ``n mu*`` minus the rewards received."""
+        """The regret, ``n mu*`` minus the rewards received."""
         return float(self.regret_curve[-1])
 
     @property

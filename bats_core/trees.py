@@ -47,6 +47,8 @@ class Tree:
         arity: Actions per node.
         minimax: If true, a minimizing opponent moves at the odd depths.
         ties: The tie rule of searches that name none.
+
+    Each argument is also an attribute, and so is ``depth``.
     """
 
     means: Floats
@@ -135,7 +137,7 @@ class Tree:
 
     @cached_property
     def values(self) -> Floats:
-        """Each node's value: the best of its children's, for the player who moves there."""
+        """Each node's value, the best of its children's, for the player who moves there."""
         values = np.empty(self.size)
         values[self.level(self.depth)] = self.means
         for depth in reversed(range(self.depth)):

@@ -1,6 +1,7 @@
 """The package away from its checkout: from a wheel, a git URL and `environment.yml`."""
 
 import json
+import re
 import shutil
 import sys
 
@@ -71,6 +72,8 @@ def test_a_git_url_makes_the_whole_book_and_its_pdf(home):
     for words in "Figure 4", "Theorem 5", "It fills level by level", "chain-depth-20", "Solution":
         assert words in text
     assert "??" not in text
+    # sphinx-proof drops the numbers of a page whose title has an apostrophe.
+    assert not re.search(r"(Theorem|Proposition|Lemma|Algorithm) \(", text)
 
 
 def test_the_pip_section_of_the_conda_environment(home):

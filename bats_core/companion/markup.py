@@ -31,7 +31,7 @@ def table(columns: Mapping[str, Iterable[Any]]) -> str:
     def cell(value: Any) -> str:
         if isinstance(value, float):
             value = f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"
-        return " ".join(str(value).split()).replace("|", r"\|")
+        return _unbroken(" ".join(str(value).split()).replace("|", r"\|"))
 
     rows = [list(columns), ["---"] * len(columns), *zip(*columns.values(), strict=True)]
     return "\n".join(f"| {' | '.join(map(cell, row))} |" for row in rows)
@@ -39,7 +39,15 @@ def table(columns: Mapping[str, Iterable[Any]]) -> str:
 
 def claim_details(claim: Mapping[str, Any]) -> str:
     """What the paper says, what we found, and the rule that decides."""
-    items = {"Paper": claim["paper"], "Ours": claim["ours"], "Rule": claim["rule"]}
-    if claim["reason"]:
-        items["Why inconclusive"] = claim["reason"]
-    return "\n".join(f"- **{label}:** {text}" for label, text in items.items())
+    items = {
+        "Paper": claim["paper"],
+        "Ours": claim["ours"],
+        "Rule to pass": claim["rule"],
+        "Correction": claim["erratum"],
+        "Why inconclusive": claim["reason"],
+    }
+    return _unbroken("\n".join(f"- **{label}:** {text}" for label, text in items.items() if text))
+
+
+def _unbroken(text: str) -> str:
+    return text.replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}")

@@ -20,7 +20,8 @@ def figure(name: str, alt: str, caption: str, player: str = "") -> str:
     caption = " ".join(caption.split())
     links = f"{{download}}`Data <data/{name}.csv>` · {{download}}`PNG <figures/{name}.png>`"
     note = f"{caption} [{links}]{{.bats-downloads}}"
-    still = directive("figure", f"figures/{name}.*", note, alt=" ".join(alt.split()), width="100%")
+    text = f"*The last frame of an animation.* {caption}" if player else note
+    still = directive("figure", f"figures/{name}.*", text, alt=" ".join(alt.split()), width="100%")
     if not player:
         return still
     moving = f"{fenced('{raw} html', player)}\n\n{directive('div', 'bats-caption', note)}"
