@@ -83,7 +83,7 @@ class GrownTree:
 
     @cached_property
     def values(self) -> Floats:
-        """The largest value of ``f`` in each cell, among 2**16 grid points and those sampled.
+        """The largest value of ``f`` in each cell, among 65,536 grid points and those sampled.
 
         It is at most ``L / 2**17`` below the supremum, if L is a Lipschitz constant.
         """
