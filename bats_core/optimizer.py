@@ -163,7 +163,8 @@ class Optimizer:
         """
         if not callable(f):
             raise TypeError(f"f must be a function from a point to its reward, got {f!r}")
-        budget = checks.integer("budget", budget, 1)
+        name = "budget, which includes the evaluations so far," if self.evaluations else "budget"
+        budget = checks.integer(name, budget, max(self.evaluations, 1))
         bar = progress_bar(budget - self.evaluations, progress, "evaluation")
         try:
             with bar:

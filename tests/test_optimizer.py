@@ -187,3 +187,10 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
 def test_bad_arguments_are_named_before_f_is_called(change):
     with pytest.raises((ValueError, TypeError), match=next(iter(change))):
         bats.maximize(pytest.fail, **{"bounds": [(0, 1)], "budget": 10} | change)
+
+
+def test_a_budget_below_the_evaluations_so_far_is_refused():
+    optimizer = bats.maximize(lambda x: x[0], [(0, 1)], 50).optimizer
+    with pytest.raises(ValueError, match="includes the evaluations so far"):
+        optimizer.run(lambda x: x[0], 20)
+    assert optimizer.run(lambda x: x[0], 50).optimizer.evaluations == 50

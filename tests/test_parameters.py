@@ -28,7 +28,7 @@ def test_what_people_type(name, typed, value):
     assert (found, type(found)) == (value, type(value))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_a_file_saved_on_windows(encoding, tmp_path):
     text = "# réglages\nbeta: 0.01\nrounds: 7\n04_bast:\n  rounds: 1e5\n  depths: 5,10\n"
     (tmp_path / "p.yml").write_text(text, encoding, newline="\r\n")
@@ -55,6 +55,7 @@ def test_a_file_saved_on_windows(encoding, tmp_path):
         ("build -f missing.yml", "cannot read missing.yml"),
         ("build -f list.yml", "name: value"),
         ("build -f broken.yml", "broken.yml, line 2,"),
+        ("build -f ansi.yml", "save it as UTF-8"),
         ("build --quik", "--quik"),
         ("check", "run 'bats-book build' first"),
         ("serve", "run 'bats-book build' first"),
@@ -62,6 +63,7 @@ def test_a_file_saved_on_windows(encoding, tmp_path):
 )
 def test_bad_input_is_one_line_before_any_work(arguments, message, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "ansi.yml").write_text("ties: dernière\n", "cp1252")
     (tmp_path / "list.yml").write_text("- 1\n")
     (tmp_path / "broken.yml").write_text("beta: 0.1\n\trounds: 5\n")
     assert cli.main(arguments.split()) == 2

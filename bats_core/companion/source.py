@@ -18,11 +18,11 @@ PACKAGED = Path(__file__).parent / "source"  # only in an installed wheel
 PARTS = ("_config.yml", "book", "notebooks")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, errors: str = "strict") -> str:
     """A file as editors save it: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     try:
         data = path.read_bytes()
-        return data.decode(json.detect_encoding(data)).replace("\r\n", "\n")
+        return data.decode(json.detect_encoding(data), errors).replace("\r\n", "\n")
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}") from None
     except UnicodeError:
@@ -40,11 +40,13 @@ def read_json(path: Path) -> Any:
 def read_yaml(path: Path) -> dict[str, Any]:
     """A YAML file of ``name: value`` lines."""
     try:
-        content = YAML(typ="safe", pure=True).load(read_text(path))
+        content = YAML(typ="safe", pure=True).load(read_text(path, "replace"))
     except YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
         line = f", line {mark.line + 1}," if mark else ""
         raise ValueError(f"{path}{line} is not valid YAML: {problem}") from None
+    if "\N{REPLACEMENT CHARACTER}" in str(content):  # an old code page may stay in comments alone
+        read_text(path)
     if not isinstance(content, dict | None):
         raise ValueError(f"{path} must hold lines of the form 'name: value'")
     return {str(name): value for name, value in (content or {}).items()}
