@@ -30,7 +30,7 @@ class GrownTree:
     Attributes:
         f: The function searched.
         policy: The policy used.
-        rounds: n.
+        rounds: The number of rounds, n.
         seed: With this seed and the same options, :func:`grow` repeats the run.
         parents: Each node's parent; -1 at the root.
         depths: Each node's depth.

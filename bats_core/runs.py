@@ -18,7 +18,7 @@ class Run:
     Attributes:
         tree: The tree searched.
         policy: The policy used.
-        rounds: n.
+        rounds: The number of rounds, n.
         seed: With this seed, :func:`search` repeats the run.
         checkpoints: The rounds at which the curves were read; the last is n.
         regret_curve: ``t mu*`` minus the rewards received, at each checkpoint t.

@@ -91,7 +91,6 @@ def _execute(jobs: Mapping[str, Job], scratch: Path, scheduler: str | None) -> d
     """Run notebooks side by side; the first failure stops them all."""
     if not jobs:
         return {}
-    compile_engine()  # once, here, and not in every kernel
     stop, results = Event(), {}
 
     def run(name: str) -> str:
@@ -101,7 +100,11 @@ def _execute(jobs: Mapping[str, Job], scratch: Path, scheduler: str | None) -> d
 
     pool = ThreadPoolExecutor(min(cores(), 4))
     try:
-        for future in as_completed([pool.submit(run, name) for name in jobs]):
+        first, *others = jobs
+        futures = [pool.submit(run, first)]
+        if others:
+            compile_engine()  # while the first kernel starts, so that the others find it cached
+        for future in as_completed(futures + [pool.submit(run, name) for name in others]):
             print(future.result(), end="", flush=True)
     finally:
         stop.set()

@@ -94,11 +94,7 @@ class Chapter:
 
         The last frame is also the still picture.
         """
-        figure, frames = Figure(figsize=size), []
-        for index in range(len(labels)):
-            figure.clear()
-            draw(figure, index)
-            frames.append(pictures.frame(figure))
+        figure, frames = pictures.film(draw, len(labels), size)
         player = pictures.player(_checked_name(name), frames, labels, alt)
         self._picture(name, figure, caption, alt, data, {"text/html": player})
 

@@ -98,10 +98,11 @@ class Job:
             FOLDER_VARIABLE: str(made),
             SCHEDULER_VARIABLE: scheduler or "",
         }
-        papermill = "-m papermill in.ipynb out.ipynb -f values.yml -k bats-book --no-progress-bar"
-        quietly = "--no-request-save-on-cell-execute --autosave-cell-every 0"
+        files = "in.ipynb out.ipynb -f values.yml -k bats-book"
+        quietly = "--no-progress-bar --no-request-save-on-cell-execute --autosave-cell-every 0"
+        arguments = f"{files} {quietly}".split()
         started = time.monotonic()
-        status, log = processes.python(f"{papermill} {quietly}".split(), work, stop, variables)
+        status, log = processes.command("papermill.cli:papermill", arguments, work, stop, variables)
         if status:
             raise BuildError(self._failure(work / "out.ipynb", log))
         executed = self._tidied(read_json(work / "out.ipynb"))

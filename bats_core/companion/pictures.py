@@ -5,7 +5,7 @@ import csv
 import html
 import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -52,6 +52,22 @@ def frame(figure: Figure) -> str:
     picture = Image.open(raw).convert("RGB")
     picture.save(packed, format="webp", lossless=True, method=1, quality=20)
     return "data:image/webp;base64," + base64.b64encode(packed.getvalue()).decode()
+
+
+def film(
+    draw: Callable[[Figure, int], Any], count: int, size: tuple[float, float] | None
+) -> tuple[Figure, list[str]]:
+    """The last frame's figure, and all frames. They share its layout, so the axes keep still."""
+    last, frames = Figure(figsize=size), []
+    draw(last, count - 1)
+    final = frame(last)
+    for index in range(count - 1):
+        figure = Figure(figsize=size, layout="none")  # type: ignore[arg-type]
+        draw(figure, index)
+        for ax, model in zip(figure.axes, last.axes, strict=True):
+            ax.set_position(model.get_position())
+        frames.append(frame(figure))
+    return last, [*frames, final]
 
 
 def player(name: str, frames: Sequence[str], labels: Sequence[str], alt: str) -> str:

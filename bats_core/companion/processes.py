@@ -14,22 +14,28 @@ from threading import Event
 
 import psutil
 
+# JupyterLab brings an optional part of jsonschema that takes two seconds to import, and that
+# neither papermill nor Jupyter Book uses.
+_PRELUDE = "import sys; sys.modules['rfc3987_syntax'] = None"
 
-def python(
-    arguments: Sequence[str], folder: Path, stop: Event, variables: Mapping[str, str] | None = None
+
+def command(
+    entry: str, arguments: Sequence[str], folder: Path, stop: Event, variables: Mapping[str, str]
 ) -> tuple[int, str]:
-    """Run this interpreter, with this library, until it ends or ``stop`` is set.
+    """Run ``module:function`` on this interpreter and library, until it ends or ``stop`` is set.
 
     Returns its exit status and all that it printed.
     """
-    environment = {**os.environ, "PYTHONUTF8": "1", "NO_COLOR": "1", **(variables or {})}
+    environment = {**os.environ, "PYTHONUTF8": "1", "NO_COLOR": "1", **variables}
+    module, function = entry.split(":")
+    script = f"{_PRELUDE}; from {module} import {function}; {function}()"
     library = str(Path(__file__).parents[2])
     if library != sysconfig.get_path("purelib"):
         paths = [library, os.environ.get("PYTHONPATH", "")]
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(
-            [sys.executable, *arguments],
+            [sys.executable, "-c", script, *arguments],
             cwd=folder,
             env=environment,
             stdin=subprocess.DEVNULL,

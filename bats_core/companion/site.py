@@ -136,10 +136,11 @@ def lay_out(
 
 def render(folder: Path, stage: Path, pdf: bool) -> None:
     """Build the site, or the PDF, with warnings as errors, and move it to ``stage``."""
-    command = ["-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-q", "-W"]
-    builder = ["--keep-going", "--builder", "pdflatex" if pdf else "html"]
+    options = ["build", ".", "-q", "-W", "--keep-going", "--builder", "pdflatex" if pdf else "html"]
     variables = {"LATEXMKOPTS": "-interaction=nonstopmode -halt-on-error"}
-    status, log = processes.python(command + builder, folder, Event(), variables)
+    status, log = processes.command(
+        "jupyter_book.cli.main:main", options, folder, Event(), variables
+    )
     made = folder / "_build" / (f"latex/{PDF}" if pdf else "html")
     if status or not made.exists():
         lines = log.replace(f"{folder}{os.sep}", "").splitlines()
