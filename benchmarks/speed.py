@@ -105,7 +105,9 @@ def ten_times_the_rounds() -> Figures:
         "short": partial(search, TREE, BAST, 10**6),
         "long": partial(search, TREE, BAST, 10**7),
     }
-    figures: Figures = fastest(tasks, 7)
+    # Ten short runs in a row, or the short one would more often find a quiet moment.
+    figures: Figures = fastest(tasks | {"short": lambda: [tasks["short"]() for _ in range(10)]}, 7)
+    figures["short"] /= 10
     for name, task in tasks.items():
         tracemalloc.start()
         task()
