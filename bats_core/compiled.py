@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import caching, cgutils, runtime
 from numba.extending import intrinsic, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,15 +34,30 @@ def formula(function: F) -> F:
     return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+class _QuickCache(caching.FunctionCache):
+    """Loads machine code without first importing all of Numba's compiler, which is slow."""
+
+    # This leans on Numba's internals, so other releases than the pinned one get the usual cache.
+    TESTED = (0, 68)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        runtime.rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
 def kernel(function: F) -> F:
     """Compile a loop, free of the GIL, and cache it on disk."""
     # Numba's cache watches only the kernel's own file, and would miss an edit to a formula
     # elsewhere. The cache file is named after the function, so the name carries the digest.
     function.__qualname__ += f"_{_INLINED}"
     try:
-        return cast(F, numba.njit(function, nogil=True, cache=True, **_OPTIONS))
+        compiled: Any = numba.njit(function, nogil=True, cache=True, **_OPTIONS)
     except RuntimeError:  # neither the package nor the user's cache directory is writable
         return cast(F, numba.njit(function, nogil=True, **_OPTIONS))
+    if numba.version_info.short == _QuickCache.TESTED:
+        compiled._cache = _QuickCache(function)
+    return cast(F, compiled)
 
 
 def _prefetch(_typing: Any, array: Any, index: Any) -> Any:

@@ -60,3 +60,13 @@ def test_only_the_deployment_may_write():
     workflow = yaml.safe_load((ROOT / ".github" / "workflows" / "book.yml").read_text())
     assert workflow["permissions"] == {"contents": "read"}
     assert [name for name, job in workflow["jobs"].items() if "permissions" in job] == ["deploy"]
+
+
+def test_a_new_process_loads_the_kernels_without_numbas_compiler():
+    script = (
+        "import sys, bats_core as b; p = b.BAST(b.exponential(7), interval='kl')\n"
+        "print(b.search(b.Tree([0.2, 0.7]), p, 999), b.grow(b.paper_function, p, 99).regret)\n"
+        "print('numba.np.arraymath' in sys.modules)"
+    )
+    first, second = (run(sys.executable, "-c", script).splitlines() for _ in range(2))
+    assert second == [first[0], "False"]
