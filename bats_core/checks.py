@@ -14,14 +14,13 @@ Ints = NDArray[np.int64]
 
 def integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
     """A whole number in [low, high]. A float such as ``1e6`` counts."""
+    numeric = isinstance(value, Real) and not isinstance(value, bool)
+    whole = numeric and (isinstance(value, Integral) or float(value).is_integer())
+    if whole and low <= value <= high:
+        return int(value)  # before any message: Python refuses to print a huge integer
     wanted = f"of at least {low}" if high == math.inf else f"from {low} to {high:,}"
     message = f"{name} must be a whole number {wanted}, got {value!r}"
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(message)
-    number: Any = value
-    if not (isinstance(value, Integral) or float(value).is_integer()) or not low <= number <= high:
-        raise ValueError(message)
-    return int(number)
+    raise ValueError(message) if numeric else TypeError(message)
 
 
 def real(name: str, value: Any, low: float, high: float, ends: str = "[]") -> float:

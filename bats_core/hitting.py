@@ -29,6 +29,7 @@ from typing import Any
 from mpmath.ctx_iv import MPIntervalContext
 
 from . import checks
+from .policies import BONUSES
 
 # One level more and Python refuses to print the answer: it has over 4300 digits.
 MAX_EXACT_DEPTH = {"log": 9, "sqrt": 25}
@@ -52,7 +53,7 @@ def hitting_time(depth: int, bonus: str = "log") -> int:
 
 def chain_visits(depth: int, bonus: str = "log") -> list[int]:
     """The paper's n_0, ..., n_D: visits along the optimal branch, the winning round included."""
-    bonus = checks.choice("bonus", bonus, tuple(MAX_EXACT_DEPTH))
+    bonus = checks.choice("bonus", bonus, BONUSES)
     depth = checks.integer("depth", depth, 1)
     if depth > MAX_EXACT_DEPTH[bonus]:
         raise ValueError(

@@ -40,6 +40,11 @@ STYLE: dict[Any, Any] = {
 }
 
 
+def log_spaced(first: float, last: float, count: int) -> Ints:
+    """Up to ``count`` different rounds, evenly spread on a logarithmic axis."""
+    return np.unique(np.geomspace(first, last, count).round().astype(np.int64))
+
+
 def band(x: Any, estimates: Sequence[Any], ax: Axes | None = None, **style: Any) -> Axes:
     """A line through some estimates' ``value``, shaded from their ``low`` to their ``high``."""
     ax = ax or plt.gca()

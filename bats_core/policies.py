@@ -12,6 +12,7 @@ from .rules import Rule
 from .smoothness import Smoothness, as_smoothness
 from .trees import Tree
 
+BONUSES = ("log", "sqrt")
 # Each interval's formula, and its width as a multiple of that formula's.
 INTERVALS = {
     "paper": (rules.SMOOTH, 1.0),
@@ -38,7 +39,7 @@ class UCT:
     bonus: str = "log"
 
     def __post_init__(self) -> None:
-        checks.choice("bonus", self.bonus, ("log", "sqrt"))
+        checks.choice("bonus", self.bonus, BONUSES)
 
     def _plan(self, tree: Tree) -> tuple[Rule, Floats]:
         return Rule(rules.UCT_LOG if self.bonus == "log" else rules.UCT_SQRT), _per_depth(tree)

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from .. import checks
+from ..policies import BONUSES
 from ..searching import MAX_ROUNDS
 from ..sweeping import MAX_SEEDS
 from ..trees import MAX_DEPTH, TIES
@@ -29,7 +30,7 @@ KINDS: dict[str, Callable[[str, Any], Any]] = {
     "delta": partial(checks.real, low=0, high=math.inf),
     "width": partial(checks.real, low=0, high=math.inf, ends="[)"),
     "ties": partial(checks.choice, options=TIES),
-    "bonus": partial(checks.choice, options=("log", "sqrt")),
+    "bonus": partial(checks.choice, options=BONUSES),
 }
 
 

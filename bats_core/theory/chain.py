@@ -9,7 +9,8 @@ import math
 from dataclasses import dataclass
 
 from .. import checks
-from ..hitting import MAX_EXACT_DEPTH, levels
+from ..hitting import levels
+from ..policies import BONUSES
 
 MAX_DEPTH = 1000  # the printed bounds hold 2^D as a float
 
@@ -82,7 +83,7 @@ def hitting_time_tower(depth: int, bonus: str = "log") -> Tower:
 def chain_step_holds(parent: int, child: int, depth: int, bonus: str = "log") -> bool:
     """Whether n_{d-1} >= exp(n_d / (2 D^2)), or n_{d-1} >= n_d^2 / D^4: the paper's step."""
     depth, bonus = _checked(depth, bonus)
-    parent, child = _count("parent", parent), _count("child", child)
+    parent, child = checks.integer("parent", parent, 1), checks.integer("child", child, 1)
     if bonus == "sqrt":
         return parent * depth**4 >= child**2
     return 2 * depth**2 * math.log(parent) >= child
@@ -149,12 +150,7 @@ def regret_deviation_bound(rounds: int, beta: float = 0.05) -> float:
 
 def _checked(depth: int, bonus: str) -> tuple[int, str]:
     depth = checks.integer("depth", depth, 1, MAX_DEPTH)
-    return depth, checks.choice("bonus", bonus, tuple(MAX_EXACT_DEPTH))
-
-
-def _count(name: str, value: int) -> int:
-    """A visit count. A good one skips the check, whose message could not print it."""
-    return value if type(value) is int and value >= 1 else checks.integer(name, value, 1)
+    return depth, checks.choice("bonus", bonus, BONUSES)
 
 
 def _visits_for_bonus(b: Tower, bonus: str) -> Tower:
