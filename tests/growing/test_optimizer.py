@@ -10,7 +10,7 @@ import pytest
 
 import bats_core as bats
 
-VERSION_1 = Path(__file__).parents[1] / "released" / "optimizer-v1.json"
+VERSION_1 = Path(__file__).parents[1] / "released" / "67b1759" / "optimizer-v1.json"
 
 
 def bumpy(x):

@@ -4,7 +4,7 @@ import importlib
 import json
 import pickle
 
-import cases
+import first_release as cases
 import pytest
 
 import bats_core as bats

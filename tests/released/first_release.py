@@ -1,6 +1,6 @@
 """Seeded runs and stored results of the first release, commit 67b1759.
 
-Run as a script with that release on the path, this wrote the files beside it. They never change.
+Run as a script with that release on the path, this wrote the files in its folder. They never change.
 """
 
 import hashlib
@@ -13,7 +13,7 @@ import numpy as np
 
 import bats_core as bats
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).with_name("67b1759")
 POLICIES = {
     "uct": bats.UCT(),
     "sqrt": bats.UCT("sqrt"),

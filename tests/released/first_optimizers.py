@@ -5,7 +5,7 @@ For each interval it holds a search that awaits a reward, and the points that ca
 
 import pickle
 
-from cases import HERE, bumpy
+from first_release import HERE, bumpy
 
 import bats_core as bats
 
