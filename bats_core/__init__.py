@@ -1,6 +1,6 @@
 """The algorithms of Coquelin and Munos, "Bandit Algorithms for Tree Search" (2007)."""
 
-from . import _moved, plots, theory
+from . import _moved, examples, plots, theory
 from .fixed.run import Run
 from .fixed.search import search
 from .fixed.sweep import sweep
@@ -22,6 +22,7 @@ __all__ = [
     "Recommendation",
     "Run",
     "Tree",
+    "examples",
     "exponential",
     "grow",
     "hitting_time",

@@ -1,4 +1,4 @@
-"""Results as pictures, in the book's colours. Matplotlib is loaded by the first drawing."""
+"""Results as pictures. Matplotlib is loaded by the first drawing."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ STYLE: dict[Any, Any] = {
     "legend.fontsize": 11,
     "lines.linewidth": 1.8,
     "lines.markersize": 5,
-    "svg.hashsalt": "bats-book",  # element ids that do not change from one build to the next
+    "svg.hashsalt": "bats-book",  # element ids that are the same each time
 }
 
 
@@ -105,16 +105,17 @@ def regret(
     for label, group in groups.items():
         played = group[0].checkpoints > 0
         n, color = group[0].checkpoints[played], _color(group[0].policy)
-        curves = np.array([run.pseudo_regret_curve[played] for run in group]) / (
-            n if per_round else 1
-        )
+        curves = np.array([run.pseudo_regret_curve[played] for run in group])
+        if per_round:
+            curves /= n
         alike = sum(line.get_color() == color for line in ax.lines)
         mean, style = curves.mean(axis=0), ("-", "--", "-.", ":")[alike % 4]
         ax.plot(n, mean, color=color, linestyle=style, label=label)
         if len(group) > 1:
             half = 2 * curves.std(axis=0, ddof=1) / np.sqrt(len(group))
             ax.fill_between(n, mean - half, mean + half, color=color, alpha=0.2, linewidth=0)
-    ax.set(xscale="log", xlabel="rounds $n$", ylabel="pseudo-regret" + " per round" * per_round)
+    ax.set(xscale="log", xlabel="rounds $n$")
+    ax.set_ylabel("pseudo-regret per round" if per_round else "pseudo-regret")
     ax.legend()
     return ax
 
@@ -135,7 +136,7 @@ def tree(run: Run | GrownTree, ax: Axes | None = None) -> Axes:
     return ax
 
 
-# The rest serves the chapters' own drawings.
+# The parts of which other drawings are made.
 
 
 def log_spaced(first: float, last: float, count: int) -> Ints:
@@ -214,9 +215,10 @@ def _plain(policy: Any) -> str:
 
 
 def _color(policy: Any) -> str:
-    name = type(policy).__name__ + " sqrt" * (getattr(policy, "bonus", "") == "sqrt")
-    colors = {key.replace(" ", ""): color for key, color in COLORS.items()}
-    return colors.get(name.replace(" ", ""), COLORS["yours"])
+    if getattr(policy, "bonus", "") == "sqrt":
+        return COLORS["UCT sqrt"]
+    by_class = {name.replace(" ", ""): color for name, color in COLORS.items()}
+    return by_class.get(type(policy).__name__, COLORS["yours"])
 
 
 def _levels_drawn(tree: Tree) -> int:

@@ -39,7 +39,8 @@ def _is_noisy(f: Callable[[Any], Any], points: Floats, means: Floats, takes_arra
     """Whether ``f`` changes its mind. A coin often repeats itself, so it gets more tries."""
     tries = 512 if np.isin(means[:512], (0, 1)).all() else 16
     if takes_arrays:
-        again = (np.abs(f(points.copy()) - means).max() for _ in range(-(-tries // len(points))))
+        calls = math.ceil(tries / len(points))
+        again = (np.abs(f(points.copy()) - means).max() for _ in range(calls))
     else:
         leaves = np.linspace(0, len(points), tries, endpoint=False).astype(int)
         again = (abs(float(f(points.item(leaf))) - means[leaf]) for leaf in leaves)

@@ -1,6 +1,5 @@
 """The live figures' speed in headless Chromium, beside the library's own."""
 
-import re
 import shutil
 import statistics
 import tempfile
@@ -12,7 +11,7 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 import bats_core as bats
-from bats_core.companion import live
+from bats_book import live
 
 ROUNDS, DEPTH, TURNS = 10**6, 10, 7
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -68,8 +67,7 @@ def live_against_native() -> dict[str, float]:
         raise RuntimeError(f"the browser benchmark needs one of {', '.join(names)} on the PATH")
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         site = Path(name)
-        figure = re.sub("```.*", "", live.embed("bast", ""))
-        (site / "index.html").write_text(f'<head><meta charset="utf-8"></head>{figure}')
+        (site / "index.html").write_text(live.bare_page("bast"))
         live.install(live.compile_kernels(site / "store", Event()), site)
         page = playwright.chromium.launch(executable_path=chromium, args=OFFLINE).new_page()
         page.goto((site / "index.html").as_uri())

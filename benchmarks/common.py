@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from bats_book.builder.execution import versions
+from bats_book.builder.files import write_json
 from bats_core._support.cores import cores
-from bats_core.companion.builder.execution import versions
-from bats_core.companion.builder.files import write_json
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("python", "numpy", "numba", "pyxab", "open-spiel")

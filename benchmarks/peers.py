@@ -19,8 +19,8 @@ from PyXAB.algos.HCT import HCT
 from PyXAB.algos.HOO import T_HOO
 
 import bats_core as bats
-from bats_core.companion.claims import measurement
-from bats_core.companion.estimates import mean
+from bats_book.claims import measurement
+from bats_book.estimates import mean
 
 SMALL = ("The paper's", "Garland", "DoubleSine", "DifficultFunc", "Himmelblau")  # 1 or 2 variables
 TITLES = (*SMALL, "Hartmann 3", "Ackley", "Hartmann 6")

@@ -15,8 +15,8 @@ from common import ROOT, fill, output_file, record, table
 from objectives import LOW_NOISE, NOISES, OBJECTIVES
 
 import bats_core as bats
-from bats_core.companion.claims import measurement
-from bats_core.companion.estimates import mean
+from bats_book.claims import measurement
+from bats_book.estimates import mean
 from bats_core.growing.loop import from_unit
 
 RECORD = ROOT / "book" / "measurements" / "recommendations.json"

@@ -196,7 +196,7 @@ def builds() -> Figures:
     """Each from nothing: no results, no compiled code and no font list."""
     figures: Figures = {}
     with tempfile.TemporaryDirectory() as name:
-        folder, command = Path(name), ["-m", "bats_core.companion"]
+        folder, command = Path(name), ["-m", "bats_book"]
         book, release = folder / "book", unpack_release(folder)
         python(*command, "copy", book)
 

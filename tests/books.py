@@ -11,7 +11,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 ROOT = Path(__file__).parents[1]
-COMMAND = [sys.executable, "-m", "bats_core.companion"]
+COMMAND = [sys.executable, "-m", "bats_book"]
 
 PARAMETERS = """# Parameters of this chapter
 rounds = 2000  # Rounds
@@ -19,8 +19,8 @@ seeds = 30  # Runs
 seed = 0  # Streams"""
 BODY = """import matplotlib.pyplot as plt
 import bats_core as bats
-from bats_core.companion.chapter import Chapter
-from bats_core.companion.estimates import mean
+from bats_book.chapter import Chapter
+from bats_book.estimates import mean
 
 book = Chapter(globals())
 runs = book.sweep(bats.Tree([0.2, 0.6]), bats.UCT(), rounds, seeds, seed=seed)

@@ -9,9 +9,9 @@ from unittest import mock
 
 import matplotlib
 
-from bats_core.companion import chapter, pictures
-from bats_core.companion.builder.notebook import Notebook, tags
-from bats_core.companion.builder.source import notebook_files
+from bats_book import chapter, pictures
+from bats_book.builder.notebook import Notebook, tags
+from bats_book.builder.source import notebook_files
 
 NOTEBOOKS = {path.stem: Notebook.read(path) for path in notebook_files(Path(__file__).parents[1])}
 

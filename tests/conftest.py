@@ -13,13 +13,17 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
-def quick_build(tmp_path_factory):
-    """The output folder of the real book, built at quick scale."""
+def quick_build(tmp_path_factory, worker_id):
+    """The output folder of the real book, built at quick scale once for all workers."""
     from books import bats_book
+    from filelock import FileLock
 
-    out = tmp_path_factory.mktemp("quick")
-    bats_book("build", "--quick", "--out", out, BATS_BOOK_REPOSITORY="")
-    return out
+    own = tmp_path_factory.getbasetemp()
+    shared = own if worker_id == "master" else own.parent
+    with FileLock(shared / "quick.lock"):
+        if not (shared / "quick" / "claims.json").exists():
+            bats_book("build", "--quick", "--out", shared / "quick", BATS_BOOK_REPOSITORY="")
+    return shared / "quick"
 
 
 @pytest.fixture(scope="session")

@@ -79,10 +79,10 @@ jobs:
           cache: pip
           cache-dependency-path: constraints.txt
       - run: python -m pip install --constraint constraints.txt ".[book]"
-      - run: python -m bats_core.companion build --quick
-      - run: python -m bats_core.companion check
+      - run: python -m bats_book build --quick
+      - run: python -m bats_book check
       - run: python -m pip install --constraint constraints.txt ".[dask,dev]"
-      - run: python -m pytest -m "not slow" tests/fixed tests/growing tests/policies tests/theory
+      - run: python -m pytest -m "not slow" tests/core
         env:
           PYTHONUTF8: "1"
 

@@ -1,7 +1,7 @@
-"""What compiled code can ask of the processor. None of it changes a result.
+"""What compiled code can ask of the processor, through Numba's interface for extensions.
 
-A *pair* is two floats treated as one, with +, -, *, / and ``sqrt``. The processor divides and takes
-roots of two numbers as fast as of one, and rounds them the same.
+None of it changes a result. A *pair* is two floats treated as one, with +, -, *, / and ``sqrt``.
+The processor divides and takes roots of two numbers as fast as of one, and rounds them the same.
 """
 
 import math
@@ -10,13 +10,43 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from .compiled import COMPILING
-
 _VECTOR = ir.VectorType(ir.DoubleType(), 2)
-_LANES = [cgutils.int32_t(lane) for lane in range(2)]
+_INT32 = ir.IntType(32)
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    """Call one of LLVM's own functions."""
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(builder.module.declare_intrinsic(name, (), kind), arguments)
+
+
+def rarely(condition: Any) -> Any:
+    """The condition, with a hint to lay out compiled code for when it is false."""
+    return condition
+
+
+@type_callable(rarely)
+def _type_of_rarely(_context: Any) -> Any:
+    return lambda condition: types.boolean
+
+
+@lower_builtin(rarely, types.Boolean)
+def _code_of_rarely(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    (condition,) = arguments
+    return _call(builder, "llvm.expect.i1", condition.type, condition, condition.type(False))
+
+
+def _prefetch(_typing: Any, address: Any) -> Any:
+    """Ask for the memory at an address ahead of its use. A wrong address does no harm."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        pointer = builder.inttoptr(arguments[0], ir.IntType(8).as_pointer())
+        read, keep, data = _INT32(0), _INT32(3), _INT32(1)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, read, keep, data)
+
+    return types.void(types.uintp), generate
 
 
 class _Pair(types.Type):
@@ -27,40 +57,49 @@ _PAIR = _Pair("pair of floats")
 register_model(_Pair)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
-def _vector(builder: Any, values: Any) -> Any:
-    vector = ir.Constant(_VECTOR, None)
-    for lane, value in zip(_LANES, values, strict=True):
-        vector = builder.insert_element(vector, value, lane)
-    return vector
+def _vector(builder: Any, first: Any, second: Any) -> Any:
+    vector = builder.insert_element(ir.Constant(_VECTOR, None), first, _INT32(0))
+    return builder.insert_element(vector, second, _INT32(1))
 
 
-def _pair(_typing: Any, a: Any, b: Any) -> Any:
+def _pair(_typing: Any, first: Any, second: Any) -> Any:
     """Two floats as a pair."""
-    return _PAIR(types.float64, types.float64), lambda _, builder, __, ab: _vector(builder, ab)
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return _vector(builder, *arguments)
+
+    return _PAIR(types.float64, types.float64), generate
 
 
-def _unpair(_typing: Any, both: Any) -> Any:
-    """A pair as two floats."""
+def _part(_typing: Any, both: Any, index: Any) -> Any:
+    """A pair's float number 0 or 1."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = [builder.extract_element(arguments[0], lane) for lane in _LANES]
-        return context.make_tuple(builder, signature.return_type, values)
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.extract_element(*arguments)
 
-    return types.UniTuple(types.float64, 2)(_PAIR), generate
+    return types.float64(_PAIR, types.int32), generate
+
+
+def _as_pair(builder: Any, value: Any, kind: Any) -> Any:
+    if kind == _PAIR:
+        return value
+    if isinstance(kind, types.Integer):
+        value = builder.sitofp(value, ir.DoubleType())
+    return _vector(builder, value, value)
 
 
 def _teach(function: Any, instruction: str) -> None:
     """Let an operator take two pairs, or a pair and a number."""
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def as_pair(value: Any, kind: Any) -> Any:
-            if kind == _PAIR:
-                return value
-            return _vector(builder, [context.cast(builder, value, kind, types.float64)] * 2)
+    def generate(_context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        left = _as_pair(builder, arguments[0], signature.args[0])
+        right = _as_pair(builder, arguments[1], signature.args[1])
+        return getattr(builder, instruction)(left, right)
 
-        return getattr(builder, instruction)(*map(as_pair, arguments, signature.args))
+    def result_type(left: Any, right: Any) -> Any:
+        return _PAIR if _PAIR in (left, right) else None
 
-    type_callable(function)(lambda _: lambda a, b: _PAIR if _PAIR in (a, b) else None)
+    type_callable(function)(lambda _context: result_type)
     for kinds in (_Pair, _Pair), (_Pair, types.Number), (types.Number, _Pair):
         lower_builtin(function, *kinds)(generate)
 
@@ -69,43 +108,19 @@ _teach(operator.add, "fadd")
 _teach(operator.sub, "fsub")
 _teach(operator.mul, "fmul")
 _teach(operator.truediv, "fdiv")
-type_callable(math.sqrt)(lambda _: lambda x: _PAIR if x == _PAIR else None)
+
+
+@type_callable(math.sqrt)
+def _type_of_sqrt(_context: Any) -> Any:
+    return lambda x: _PAIR if x == _PAIR else None
 
 
 @lower_builtin(math.sqrt, _Pair)
-def _sqrt(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-    kind = ir.FunctionType(_VECTOR, [_VECTOR])
-    root = cgutils.get_or_insert_function(builder.module, kind, "llvm.sqrt.v2f64")
-    return builder.call(root, arguments)
+def _code_of_sqrt(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    return _call(builder, "llvm.sqrt.v2f64", _VECTOR, *arguments)
 
 
-def _rarely(_typing: Any, condition: Any) -> Any:
-    """The condition, with a hint to lay out the code for when it is false."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(cgutils.bool_t, [cgutils.bool_t] * 2)
-        expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
-        return builder.call(expect, [arguments[0], cgutils.false_bit])
-
-    return types.boolean(types.boolean), generate
-
-
-def _prefetch(_typing: Any, array: Any, index: Any) -> Any:
-    """Ask the processor for ``array[index]`` ahead of its use. It changes no result."""
-
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
-        data = context.make_array(array)(context, builder, arguments[0])
-        indices = cgutils.unpack_tuple(builder, arguments[1])
-        item = cgutils.get_item_pointer(context, builder, array, data, indices)
-        options = [cgutils.int32_t(option) for option in (0, 3, 1)]  # read, keep, data
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] + [cgutils.int32_t] * 3)
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [builder.bitcast(item, cgutils.voidptr_t), *options])
-
-    return types.void(array, types.UniTuple(types.intp, array.ndim)), generate
-
-
+# These three exist in compiled code only.
+prefetch: Any = intrinsic(_prefetch)
 pair: Any = intrinsic(_pair)
-unpair: Any = intrinsic(_unpair)
-rarely: Any = intrinsic(_rarely) if COMPILING else bool
-prefetch: Any = intrinsic(_prefetch) if COMPILING else lambda array, index: None
+part: Any = intrinsic(_part)

@@ -1,54 +1,146 @@
-"""Algorithm 1. It names no policy: ``rule.bound`` gives B, and the loop is compiled for each rule.
+"""The paper's Algorithm 1, for any tree: select, sample, back up.
 
-`state.py` has the arrays, `steps.py` the steps, and `binary.py` what is done only for speed.
+It names no policy: ``bound(rule, node)`` gives B, and each file of `policies/` has one such rule.
+This is plain Python, which Numba can also compile. `fast.py` is its twin, written for speed.
 """
 
 from typing import Any
 
+import numpy as np
+
 from .._support.checks import Floats, Ints
 from .._support.compiled import formula
-from . import binary, steps
-from .state import TOTAL, VISITS, Problem, State
+from ..policies.base import Node, bound, bounds_unvisited, reads_parent
+from .score import keep_score, watch_bounds
+from .state import BOUND, FIRST, LAST, TOTAL, VISITS, Problem, State
+
+
+def play(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
+    """Play a round for each row of ``draws``: one uniform for the ties, one for the reward."""
+    for t in range(len(draws)):
+        leaves[t] = select(problem, state.nodes, state.path, draws[t, 0])
+        reward = sample(problem, leaves[t], draws[t, 1])
+        # No choice depends on the root's B, so it is renewed only when someone may look at it.
+        top = 0 if problem.check_bounds or t == len(draws) - 1 else 1
+        back_up(rule, problem, state.nodes, state.path, reward, top)
+
+        keep_score(problem, state, reward)
+        if problem.check_bounds:
+            watch_bounds(problem, state, reads_parent(rule))
 
 
 @formula
-def play(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
-    """Play a round for each row of ``draws``: one uniform for the ties, one for the reward."""
-    nodes, path = state.nodes, state.path
-    for t in range(len(draws)):
-        # Run a trajectory from the root to a leaf, always to the child with the largest B.
-        node, tie = 0, steps.tie_breaker(problem.ties, draws[t, 0])
-        for d in range(problem.depth):
-            node, tie = steps.best_child(problem, state, node, d, tie)
-            path[d + 1] = node
-        leaves[t] = node
-
-        # Receive a reward.
-        mean = problem.values[node]
-        reward = mean if problem.exact else 1.0 * (draws[t, 1] < mean)
-
-        # Update the nodes that the trajectory visited, and then their bounds.
-        if binary.can_pair(rule, problem):
-            binary.update_in_pairs(rule, problem, state, reward)  # the lines below, but faster
-        else:
-            for node in path:
-                nodes[node, VISITS] += 1
-                nodes[node, TOTAL] += reward
-            steps.update_bounds(rule, problem, state)
-        if problem.check_bounds or t == len(draws) - 1:  # no choice depends on the root's B
-            steps.update_root(rule, problem, state)
-
-        steps.keep_score(problem, state, mean, reward, rule.reads_parent)
+def select(problem: Problem, nodes: Floats, path: Ints, draw: float) -> int:
+    """Run a trajectory from the root to a leaf, always to the child with the largest B."""
+    node, tie = 0, tie_breaker(problem.ties, draw)
+    for depth in range(problem.depth):
+        first_child = problem.arity * node + 1
+        node, tie = largest_bound(nodes, first_child, problem.arity, mover(problem, depth), tie)
+        path[depth + 1] = node
+    return node
 
 
-# The same loop for the usual shapes of tree. The compiler makes the most of a constant.
+@formula
+def mover(problem: Problem, depth: int) -> int:
+    """Whose move it is at some depth. Player 0 maximizes, and player 1, if any, minimizes."""
+    return depth % 2 if problem.minimax else 0
 
 
-def play_binary(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
-    if state.nodes.shape[1] == 3:
-        play(rule, binary.with_constant_shape(problem, False), state, draws, leaves)
+@formula
+def sample(problem: Problem, leaf: int, draw: float) -> float:
+    """Receive a reward: the leaf's mean itself, or a coin that pays 1 with that probability."""
+    mean = problem.values[leaf]
+    if problem.exact:
+        return mean
+    return 1.0 if draw < mean else 0.0
 
 
-def play_deep(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
-    if state.nodes.shape[1] == 3:
-        play(rule, binary.with_constant_shape(problem, True), state, draws, leaves)
+@formula
+def back_up(
+    rule: Any, problem: Problem, nodes: Floats, path: Ints, reward: float, top: int
+) -> None:
+    """Count the reward along the trajectory. Then renew B, from the leaf up to depth ``top``."""
+    for node in path:
+        nodes[node, VISITS] += 1
+        nodes[node, TOTAL] += reward
+
+    for player in range(2 if problem.minimax else 1):
+        for depth in range(problem.depth, top - 1, -1):
+            parent = path[max(depth - 1, 0)]  # the root stands in for its own parent
+            first, count = path[depth], 1
+            if reads_parent(rule) and depth > 0:  # as UCT does: the siblings' B has moved too
+                first, count = problem.arity * parent + 1, problem.arity
+            for node in range(first, first + count):
+                if nodes[node, VISITS] > 0 or bounds_unvisited(rule):
+                    update_bound(rule, problem, nodes, node, parent, depth, player)
+
+
+@formula
+def update_bound(
+    rule: Any, problem: Problem, nodes: Floats, node: int, parent: int, depth: int, player: int
+) -> None:
+    """Ask the rule for a node's B. Player 1 sees a reward x as 1 - x."""
+    visits, total = nodes[node, VISITS], nodes[node, TOTAL]
+    if player == 1:
+        total = visits - total
+    seen = Node(
+        mean=total / visits if visits else 0.0,
+        visits=visits,
+        parent_visits=nodes[parent, VISITS],
+        depth=depth,
+        height=problem.depth - depth,
+        children=bound_of_children(problem, nodes, node, depth, player),
+        total=total,
+    )
+    nodes[node, BOUND + player] = bound(rule, seen)
+
+
+@formula
+def bound_of_children(problem: Problem, nodes: Floats, node: int, depth: int, player: int) -> float:
+    """The children's largest B if this player moves at the node, and otherwise their smallest."""
+    if depth == problem.depth:
+        return np.inf
+    moves = mover(problem, depth) == player
+    first_child = problem.arity * node + 1
+    found = nodes[first_child, BOUND + player]
+    for child in range(first_child + 1, first_child + problem.arity):
+        other = nodes[child, BOUND + player]
+        found = max(found, other) if moves else min(found, other)
+    return found
+
+
+# Ties. One number in [0, 1] settles all those of a round: 0 picks the first child, 1 the last.
+
+
+@formula
+def tie_breaker(ties: int, draw: float) -> float:
+    """That number, for a tie rule."""
+    if ties == FIRST:
+        return 0.0
+    if ties == LAST:
+        return 1.0
+    return draw
+
+
+@formula
+def largest_bound(
+    nodes: Floats, first: int, arity: int, player: int, tie: float
+) -> tuple[int, float]:
+    """Of some siblings, the one with the largest B; and the number for the ties further down."""
+    best, top, tied = first, nodes[first, BOUND + player], 1
+    for child in range(first + 1, first + arity):
+        if nodes[child, BOUND + player] > top:
+            best, top, tied = child, nodes[child, BOUND + player], 1
+        elif nodes[child, BOUND + player] == top:
+            tied += 1
+    if tied == 1:
+        return best, tie
+
+    # Cut [0, 1] into a piece for each tied child. The piece that holds the number wins, and is
+    # stretched to [0, 1] again, so a uniform number stays uniform.
+    piece = min(int(tie * tied), tied - 1)
+    for _ in range(piece):
+        best += 1
+        while nodes[best, BOUND + player] != top:
+            best += 1
+    return best, tie * tied - piece

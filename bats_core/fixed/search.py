@@ -13,7 +13,7 @@ from .._support.compiled import kernel
 from .._support.progress import progress_bar
 from ..policies import Policy
 from ..trees import TIES, Tree
-from . import binary, loop
+from . import fast, loop
 from .run import Run, recommend
 from .state import (
     BOUND,
@@ -23,7 +23,6 @@ from .state import (
     PSEUDO_REGRET,
     READINGS,
     REGRET,
-    TIED,
     Problem,
     State,
 )
@@ -31,8 +30,17 @@ from .state import (
 CHUNK = 1 << 15  # rounds between two chances to interrupt
 MAX_ROUNDS = 2**53  # counts are floats
 MAX_TRAJECTORY = 10**9
-_NO_STATE = State(
-    np.empty((0, 3)), np.empty(0, np.uint8), np.empty(0, np.uint32), np.empty(0), np.empty((0, 2))
+# A state, draws and leaves with nothing in them. Playing those only compiles the loop.
+_NO_ROUNDS = (
+    State(
+        nodes=np.empty((0, 3)),
+        path=np.empty(0, np.int64),
+        score=np.empty(0),
+        readings=np.empty((0, 2)),
+        favourites=np.empty(0, np.uint8),
+    ),
+    np.empty((0, 2)),
+    np.empty(0, np.int64),
 )
 
 
@@ -77,11 +85,11 @@ class Request:
         """The state before the first round."""
         tree = self.tree
         state = State(
-            nodes=np.zeros((tree.size, 3 + tree.minimax)),
-            favourites=np.full(tree.size - len(tree.means), TIED, np.uint8),
-            path=np.zeros(tree.depth + 1, np.uint32),
+            nodes=np.zeros((tree.size, 4 if tree.minimax else 3)),
+            path=np.zeros(tree.depth + 1, np.int64),
             score=np.zeros(READINGS + 1),
             readings=np.zeros((np.count_nonzero(self.checkpoints), 2)),
+            favourites=np.full(tree.size - len(tree.means), fast.TIED, np.uint8),
         )
         state.nodes[:, BOUND:] = 0 if self.rule.bounds_unvisited else np.inf
         if self.check_bounds:
@@ -92,9 +100,11 @@ class Request:
     def compile(self) -> Callable[..., None]:
         """The loop for this rule and tree, compiled now so that no progress bar counts the time."""
         problem, rule = self.problem, self.rule
-        fastest = loop.play_deep if problem.depth > 16 else loop.play_binary
-        play = kernel(fastest if binary.applies(problem) else loop.play, type(rule))
-        play(rule, problem, _NO_STATE, np.empty((0, 2)), np.empty(0, np.int64))
+        if not self.policy._compiles():
+            return partial(loop.play, rule, problem)
+        kind: Any = type(rule)
+        play = kernel(fast.twin(rule, problem) or loop.play, kind)
+        play(rule, problem, *_NO_ROUNDS)
         return partial(play, rule, problem)
 
     def simulate(
@@ -107,7 +117,8 @@ class Request:
         leaves = np.empty(self.rounds if self.trajectory else size, np.int64)
         for done in range(0, self.rounds, size):
             chunk = random.random(out=draws[: self.rounds - done])
-            play(state, chunk, leaves[done * self.trajectory :])
+            # Without a trajectory, each chunk's leaves are written over the last one's.
+            play(state, chunk, leaves[done:] if self.trajectory else leaves)
             self.policy._check(self.rule)
             advance(len(chunk))
         leaves -= self.tree.level(self.tree.depth).start

@@ -42,7 +42,7 @@ def _simulate(request: Request, keep: bool, seeds: list[int], *advance: Any) -> 
     for seed in seeds:
         fields, nodes = request.simulate(seed, *advance)
         outcomes.append((fields, nodes if keep else None))
-        del nodes
+        del nodes  # or two trees' worth would be held during the next run
     return outcomes
 
 
@@ -111,11 +111,12 @@ def sweep(
     if executor is not None and workers is not None:
         raise ValueError("give workers or executor, not both")
     threads = cores() if workers is None else checks.integer("workers", workers, 1)
-    task = partial(_simulate, request, len(listed) * tree.size <= KEPT_NODES)
+    keeps_nodes = len(listed) * tree.size <= KEPT_NODES
+    task = partial(_simulate, request, keeps_nodes)
     if executor is None:
         request.compile()
     else:
-        request.rule  # noqa: B018 (a policy that does not fit the tree is refused here, not there)
+        request.policy._rule(tree, rounds=0)  # one that does not fit is refused here, not there
     with progress_bar(request.rounds * len(listed), progress) as bar:
         if executor is None:
             outcomes = _on_threads(task, listed, threads, bar.update)

@@ -169,14 +169,16 @@ def grow(
         raise TypeError(f"f must be a function from [0, 1] to [0, 1], got {f!r}")
     exact = checks.choice("rewards", rewards, REWARDS) == "exact"
     checks.flag("progress", progress)
+    policy = loop.checked_policy(policy)
+    rounds, seed = checks.integer("rounds", rounds, 0, MAX_ROUNDS), checks.integer("seed", seed, 0)
     g = loop.plant(
-        loop.checked_policy(policy),
-        np.array([[0.0, 1.0], [0.0, 1.0]]),
-        rounds := checks.integer("rounds", rounds, 0, MAX_ROUNDS),
-        seed := checks.integer("seed", seed, 0),
-        TIES.index(checks.choice("ties", ties, TIES)),
-        checks.choice("horizon", horizon, HORIZONS) == "doubling",
-        checks.flag("leaf_delta", leaf_delta),
+        policy,
+        np.array([[0.0, 1.0], [0.0, 1.0]]),  # the ends of the one axis, and those of the rewards
+        rounds,
+        seed,
+        ties=TIES.index(checks.choice("ties", ties, TIES)),
+        doubling=checks.choice("horizon", horizon, HORIZONS) == "doubling",
+        leaf_delta=checks.flag("leaf_delta", leaf_delta),
     )
     fields, warned, expected = tuple(g), False, np.empty(2 * rounds)
     # Python reads and writes single numbers faster through a memoryview than through NumPy.
@@ -190,8 +192,9 @@ def grow(
                 if not (isinstance(mean, float) and 0 <= mean <= 1):
                     mean = checked_reward(f"f({points[index % 2]})", mean, 0, 1)
                 means[index] = mean
-                paid[index] = mean if exact else 1.0 if coins[index] < mean else 0.0
-            if loop.advance(2 * t, fields) == loop.RESAMPLES and not warned and t < rounds:
+                paid[index] = mean if exact else float(coins[index] < mean)
+            outcome = loop.advance(2 * t, fields)
+            if outcome == loop.RESAMPLES and not warned and t < rounds:
                 warned = True
                 loop.warn_of_resolution(g)
             if t % CHUNK == 0:

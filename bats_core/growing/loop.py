@@ -13,11 +13,12 @@ import numpy as np
 
 from .._support.checks import Floats, Ints
 from .._support.compiled import formula, kernel
+from ..fixed.loop import largest_bound, tie_breaker
 from ..fixed.state import BOUND, RANDOM, TOTAL, VISITS
-from ..fixed.steps import largest_bound, tie_breaker
-from ..policies.base import Node, fill_table
+from ..policies.base import Node, bound
 from ..policies.bast import BAST, BASTRule
-from ..policies.intervals import Interval
+from ..policies.intervals import Interval, c_n
+from ..policies.tables import fill_table
 
 LOWEST = BOUND + 1  # a node's fourth column: the least B it has ever had
 PARENT, CHILD, DEPTH = range(3)  # a node's links; CHILD is the first of two, and 0 at a leaf
@@ -65,7 +66,12 @@ def from_unit(u: Any, low: Any, high: Any) -> Any:
 @formula
 def _horizon(n: int, doubling: bool) -> int:
     """The n that the interval sees: the round, or the round raised to a power of two."""
-    return 1 << math.frexp(n - 1.0)[1] if doubling else n
+    if not doubling:
+        return n
+    power = 1
+    while power < n:
+        power *= 2
+    return power
 
 
 @formula
@@ -74,11 +80,11 @@ def _update_bound(g: Growth, rule: BASTRule, node: int) -> None:
     children = max(g.nodes[first, BOUND], g.nodes[first + 1, BOUND]) if first else np.inf
     total, depth = g.nodes[node, TOTAL], g.links[node, DEPTH]
     if first or g.leaf_delta:  # BAST reads neither the parent's visits nor the height
-        bound = rule.bound(Node(total / n, n, n, depth, 0, children, total))
+        b = bound(rule, Node(total / n, n, n, depth, 0, children, total))
     else:
-        bound = total / n + rule.interval.c_n(total / n, n)
-    g.nodes[node, BOUND] = bound
-    g.nodes[node, LOWEST] = min(g.nodes[node, LOWEST], bound)
+        b = total / n + c_n(rule.interval, total / n, n)
+    g.nodes[node, BOUND] = b
+    g.nodes[node, LOWEST] = min(g.nodes[node, LOWEST], b)
 
 
 @formula
@@ -93,8 +99,9 @@ def _update_bounds(g: Growth, done: int) -> None:
         return
     node = g.expanded[done - 1]
     first = g.links[node, CHILD]
-    for child in range(first, first + 2 if first else 0):
-        _update_bound(g, rule, child)
+    if first:  # unless the leaf was too small to split
+        for child in range(first, first + 2):
+            _update_bound(g, rule, child)
     while node >= 0:
         _update_bound(g, rule, node)
         node = g.links[node, PARENT]
@@ -105,7 +112,7 @@ def _descend(g: Growth, draw: float) -> int:
     """Follow the largest B from the root to a leaf."""
     node = 0
     while g.links[node, CHILD]:
-        node, draw = largest_bound(g.nodes, g.links[node, CHILD], 2, BOUND, draw)
+        node, draw = largest_bound(g.nodes, g.links[node, CHILD], 2, 0, draw)
     return node
 
 

@@ -57,7 +57,8 @@ def _checked_range(name: str, pair: Any) -> list[float]:
 
 
 def _checked_bounds(bounds: Any) -> list[list[float]]:
-    if not np.iterable(bounds) or not (pairs := list(bounds)) or np.isscalar(pairs[0]):
+    pairs = list(bounds) if np.iterable(bounds) else []
+    if not pairs or np.isscalar(pairs[0]):
         raise ValueError(
             f"bounds must list a pair (low, high) per dimension, as in [(0, 1)], got {bounds!r}"
         )
@@ -125,9 +126,10 @@ class Optimizer:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"_refused": None} | state)
-        # The first release pickled the tree itself.
-        self._replay(*(vars(self).pop("_history", None) or _history(self._tree)))
+        if "_history" not in state:  # the first release pickled the tree itself, and no refusal
+            state = state | {"_history": _history(state["_state"][0]), "_refused": None}
+        vars(self).update(state)
+        self._replay(*vars(self).pop("_history"))
 
     @property
     def _tree(self) -> loop.Growth:
@@ -157,7 +159,10 @@ class Optimizer:
     @property
     def refused(self) -> float | None:
         """The waiting point's reward, if :meth:`tell` refused it as outside ``reward_range``."""
-        return self._refused[1] if self._refused and self._refused[0] == self.evaluations else None
+        if self._refused is None:
+            return None
+        evaluations, reward = self._refused
+        return reward if evaluations == self.evaluations else None
 
     def ask(self) -> Floats:
         """The point to evaluate next, with shape (dims,). It stays the same until it is told."""

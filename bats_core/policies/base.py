@@ -1,21 +1,16 @@
 """What Algorithm 1 asks of a policy.
 
 A policy holds the settings that a reader chose. For one tree it makes a *rule*: a NamedTuple of
-numbers and arrays, whose method ``bound(node)`` gives B. The loop is compiled for each rule.
+numbers and arrays, whose method ``bound(node)`` gives B. The loop is compiled for each rule,
+and ordinary Python can call that method too.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
-
-from .._support.checks import Floats
-from .._support.compiled import formula, kernel, record
-from .._support.processor import rarely
+from .._support.compiled import COMPILING, class_constant, method
 from ..trees import Tree
 
-TABLE = 1 << 20  # the most counts whose costly term is worked out beforehand
 T = TypeVar("T")
 
 
@@ -42,47 +37,48 @@ class Policy:
         """This policy as it is now, safe from later changes."""
         return self
 
+    def _compiles(self) -> bool:
+        """Whether a compiled loop can use the rule."""
+        return COMPILING
+
     def _check(self, rule: Any) -> None:
         """Raise if the rule has met a node that it could not bound."""
 
 
 def rule(
-    reads_parent: bool = False,
-    bounds_unvisited: bool = False,
-    takes_pairs: bool = False,
+    *, reads_parent: bool = False, bounds_unvisited: bool = False, takes_pairs: bool = False
 ) -> Callable[[T], T]:
     """Mark a rule, and tell the loop what it must know of ``bound``.
 
     Args:
         reads_parent: It reads ``parent_visits``, so a visit makes the siblings' B stale too.
         bounds_unvisited: An unvisited node has a finite B, 0 at first. Otherwise that is inf.
-        takes_pairs: It needs only +, -, *, / and ``sqrt`` of a node's own statistics, so two
-            siblings can share one evaluation.
+        takes_pairs: It reads the parent but not the children, and needs only +, -, *, / and
+            ``sqrt`` of a node's own statistics. So two siblings can share one evaluation.
     """
-    return partial(record, **locals())
+
+    def mark(kind: Any) -> Any:
+        kind.reads_parent = reads_parent
+        kind.bounds_unvisited = bounds_unvisited
+        kind.takes_pairs = takes_pairs
+        return kind
+
+    return mark
 
 
-@formula
-def fill_table(rule: Any) -> None:
-    """Set ``rule.table[n]`` to ``rule.term(n)``, the costly part of a bound."""
-    rule.table[0] = np.inf
-    for n in range(1, len(rule.table)):
-        rule.table[n] = rule.term(float(n))
+# The loops reach a rule through these three, which also work when compiled.
 
 
-@formula
-def look_up(rule: Any, n: float) -> float:
-    """``rule.term(n)``, from the table as far as that reaches."""
-    index = np.uint64(np.int64(n))
-    return rule.term(n) if rarely(index >= np.uint64(len(rule.table))) else rule.table[index]
+@method
+def bound(rule: Any, node: Node) -> float:
+    return rule.bound(node)
 
 
-def empty_table(rounds: int) -> Floats:
-    """Room for the counts that a search can reach."""
-    return np.empty(min(rounds + 1, TABLE))
+@class_constant
+def reads_parent(rule: Any) -> bool:
+    return rule.reads_parent
 
 
-def tabulated(rule: T) -> T:
-    """The same rule, with its table filled in."""
-    kernel(fill_table, type(rule))(rule)
-    return rule
+@class_constant
+def bounds_unvisited(rule: Any) -> bool:
+    return rule.bounds_unvisited

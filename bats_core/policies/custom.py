@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._support import callbacks
+from .._support import callbacks, snapshots
 from .._support.checks import Floats
 from ..trees import Tree
 from .base import Node, Policy, rule
@@ -18,14 +18,14 @@ _EXAMPLE = Node(mean=0.5, visits=2.0, parent_visits=4.0, depth=1, height=1, chil
 
 @rule(reads_parent=True)
 class CustomRule(NamedTuple):
-    callback: Any  # the function's address, so that one compiled loop serves all functions
+    callback: Any  # a pointer to the function, so that one compiled loop serves all functions
     fault: Floats  # the first node that got no B; all 0 until then
 
     def bound(self, node: Node) -> float:
-        bound = callbacks.call(self.callback, node)
-        if math.isnan(bound) and not self.fault[1]:
+        bound = self.callback(*node)
+        if math.isnan(bound) and self.fault[1] == 0:  # its visits: no node is stored yet
             f = self.fault
-            f[0], f[1], f[2], f[3], f[4], f[5], f[6] = node
+            f[0], f[1], f[2], f[3], f[4], f[5], f[6] = node  # Numba cannot loop over mixed types
         return bound
 
 
@@ -38,18 +38,22 @@ class CustomPolicy(Policy):
     @property
     def _snapshot(self) -> bytes:
         source = self._source
-        return source if isinstance(source, bytes) else callbacks.snapshot(source)
+        return source if isinstance(source, bytes) else snapshots.snapshot(source)
 
     @property
     def py_func(self) -> FunctionType:
         source = self._source
-        return callbacks.restored(source) if isinstance(source, bytes) else source
+        return snapshots.restored(source) if isinstance(source, bytes) else source
 
     def _frozen(self) -> "CustomPolicy":
         return CustomPolicy(self._name, self._snapshot)
 
     def _rule(self, tree: Tree, rounds: int) -> CustomRule:
-        return CustomRule(callbacks.compiled(self._snapshot, _EXAMPLE), np.zeros(len(_EXAMPLE)))
+        make = callbacks.compiled if self._compiles() else callbacks.interpreted
+        return CustomRule(make(self._snapshot, _EXAMPLE), np.zeros(len(_EXAMPLE)))
+
+    def _compiles(self) -> bool:
+        return callbacks.can_compile()
 
     def _check(self, rule: CustomRule) -> None:
         if not rule.fault.any():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..trees import Tree
 from .base import Node, rule
-from .intervals import Interval, IntervalPolicy
+from .intervals import Interval, IntervalPolicy, c_n
 
 
 @rule()
@@ -15,7 +15,7 @@ class FlatUCBRule(NamedTuple):
     def bound(self, node: Node) -> float:
         if node.height > 0:
             return node.children
-        return node.mean + self.interval.c_n(node.mean, node.visits)
+        return node.mean + c_n(self.interval, node.mean, node.visits)
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Floats
-from .._support.compiled import formula, record
+from .._support.compiled import formula
 from .._support.processor import rarely
 from ..trees import Tree
-from .base import Policy, empty_table, look_up, tabulated
+from .base import Policy
+from .tables import empty_table, look_up, tabulated
 
 TABLE = 1 << 16  # few nodes need the interval of a larger count
 WIDTHS = {"paper": 1.0, "hoeffding": 0.5, "kl": 1.0}  # each as a multiple of its formula's
@@ -47,7 +48,6 @@ def kl_width(x: float, radius: float) -> float:
     return max(q - x, 0.0)
 
 
-@record
 class Interval(NamedTuple):
     """An interval, as compiled code sees it."""
 
@@ -59,15 +59,16 @@ class Interval(NamedTuple):
 
     def term(self, n: float) -> float:
         level = confidence_level(n, self.events, self.beta)
-        return self.width**2 * level / n if self.kl else self.width * confidence_width(n, level)
+        if self.kl:
+            return self.width**2 * level / n  # the radius for kl_width
+        return self.width * confidence_width(n, level)
 
-    def c_n(self, x: float, n: float) -> float:
-        """How far above its mean x a node's interval reaches after n visits."""
-        term = look_up(self, n)
-        return kl_width(x, term) if rarely(self.kl) else term
 
-    def is_costly(self, n: float) -> bool:
-        return rarely(self.kl | (n >= len(self.table)))
+@formula
+def c_n(interval: Interval, x: float, n: float) -> float:
+    """How far above its mean x a node's interval reaches after n visits."""
+    term = look_up(interval, n)
+    return kl_width(x, term) if rarely(interval.kl) else term
 
 
 class IntervalPolicy(Policy):

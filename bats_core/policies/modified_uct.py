@@ -9,8 +9,9 @@ from .._support import checks
 from .._support.checks import Floats
 from .._support.compiled import formula
 from ..trees import Tree
-from .base import Node, Policy, empty_table, look_up, rule, tabulated
+from .base import Node, Policy, rule
 from .intervals import Interval
+from .tables import empty_table, look_up, tabulated
 
 
 def modified_coefficients(height: Any, arity: int = 2) -> tuple[Any, Any]:

@@ -10,7 +10,8 @@ from .._support import checks
 from .._support.checks import Floats
 from .._support.compiled import formula
 from ..trees import Tree
-from .base import Node, Policy, empty_table, look_up, rule, tabulated
+from .base import Node, Policy, rule
+from .tables import empty_table, look_up, tabulated
 
 BONUSES = ("log", "sqrt")
 
@@ -55,11 +56,14 @@ class UCT(Policy):
 
     @property
     def _scale(self) -> float:
-        papers = 1 if self.bonus == "sqrt" else 2  # its c squared, which sqrt(2) ** 2 just misses
-        return 1.0 if self.c in (None, sqrt(papers)) else (self.c or 0.0) ** 2 / papers
+        papers_square = 1 if self.bonus == "sqrt" else 2
+        if self.c is None or self.c == sqrt(papers_square):  # sqrt(2) ** 2 just misses 2
+            return 1.0
+        return self.c**2 / papers_square
 
     def _rule(self, tree: Tree, rounds: int) -> UCTRule:
         return tabulated(UCTRule(empty_table(rounds), self.bonus == "sqrt", self._scale))
 
     def __repr__(self) -> str:
-        return f"UCT(bonus={self.bonus!r}{'' if self.c is None else f', c={self.c!r}'})"
+        constant = "" if self.c is None else f", c={self.c!r}"
+        return f"UCT(bonus={self.bonus!r}{constant})"

@@ -26,6 +26,7 @@ s = S(m) provided that no earlier visit has pushed s further. None has, whatever
 """
 
 import math
+import threading
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -38,6 +39,16 @@ from . import tower
 from .tower import Tower
 
 
+class _Arithmetic(threading.local):
+    """A context for each thread, so that nobody's precision changes under them."""
+
+    def __init__(self) -> None:
+        self.intervals = MPIntervalContext()
+
+
+_ARITHMETIC = _Arithmetic()
+
+
 class Choice:
     """The inequality (*) for one policy on one chain."""
 
@@ -48,7 +59,8 @@ class Choice:
             self.c_squared = Fraction(2 if self.log else 1)
         else:
             self.c_squared = Fraction(repr(policy.c)) ** 2  # 0.1 is one tenth, not the float
-        self.iv: Any = MPIntervalContext()  # our own, so mpmath's global precision is left alone
+        self.iv: Any = _ARITHMETIC.intervals
+        self._roots: dict[int, Any] = {}  # c, for each precision
 
     def follows_branch(self, m: int, g: int, s: int) -> bool:
         """Decide (*), with more and more digits until the two sides come apart or must be equal.
@@ -73,9 +85,11 @@ class Choice:
         self._enough_digits_for(m)
         s = m + 1
         for _ in range(2):  # the first pass tells how many digits the second needs
-            b = self._least_b(m, g)
+            b, precision = self._least_b(m, g), self.iv.prec
             s = max(m + 1, int((self.iv.exp(b) if self.log else b**2).a) - m)
             self._enough_digits_for(s)
+            if self.iv.prec == precision:
+                break
         while (ratio := self._ratio(m, g, s)).b < 1:
             step = int(((1 - ratio) / (self._ratio(m, g, s + 1) - ratio)).a)
             s += max(step, 0) + 1
@@ -100,8 +114,7 @@ class Choice:
 
     def _ratio(self, m: int, g: int, s: Any, b: Any = None) -> Any:
         """An interval that holds the left side of (*) over the right."""
-        iv = self.iv
-        c = iv.sqrt(iv.mpf(self.c_squared.numerator) / self.c_squared.denominator)
+        iv, c = self.iv, self._c()
         if b is None:
             b = iv.log(m + s) if self.log else iv.sqrt(m + s)
         if self.puct:
@@ -110,13 +123,20 @@ class Choice:
             lead = c * iv.sqrt(b) * (1 / iv.sqrt(m) - 1 / iv.sqrt(s))
         return lead * (self.depth * m) / g
 
+    def _c(self) -> Any:
+        """An interval that holds c, at the present precision."""
+        iv, square = self.iv, self.c_squared
+        if iv.prec not in self._roots:
+            self._roots[iv.prec] = iv.sqrt(iv.mpf(square.numerator) / square.denominator)
+        return self._roots[iv.prec]
+
     def _least_b(self, m: int, g: int) -> Any:
         """The b(p) that (*) would need if the other child had no bonus."""
         return self._ratio(m, g, self.iv.inf, b=1) ** (-1 if self.puct else -2)
 
     def _enough_digits_for(self, s: int) -> None:
-        """Enough to tell s from s + 1, with as many to spare."""
-        self.iv.prec = 2 * s.bit_length() + 64
+        """Enough to tell s from s + 1, with as many to spare, in whole words of 64 bits."""
+        self.iv.prec = 64 * math.ceil((2 * s.bit_length() + 64) / 64)
 
 
 def least(holds: Callable[[int], bool], start: int) -> int:

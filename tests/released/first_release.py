@@ -1,6 +1,6 @@
 """Seeded runs and stored results of the first release, commit 67b1759.
 
-Run as a script with that release on the path, this wrote the files in its folder. They never change.
+Run as a script with that release on the path, this wrote its folder. That never changes.
 """
 
 import hashlib

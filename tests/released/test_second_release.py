@@ -7,6 +7,7 @@ import sys
 
 import pytest
 import second_release as cases
+from books import run
 from first_release import bumpy
 
 import bats_core as bats
@@ -91,3 +92,34 @@ def test_a_stored_search_keeps_its_refused_reward(stored):
 def test_a_name_is_found_in_the_module_that_defined_it(module, names):
     old = importlib.import_module(f"bats_core.{module}")
     assert all(getattr(old, name) is getattr(bats, name) for name in names.split())
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    {
+        "chapter": "bats_book.chapter",
+        "cli": "bats_book.cli",
+        "estimates": "bats_book.estimates",
+        "examples": "bats_core.examples",
+        "builder.building": "bats_book.builder.building",
+        "builder.processes": "bats_book.processes",
+        "live": "bats_book.live",
+    }.items(),
+)
+def test_an_old_name_of_the_books_tools_is_the_new_module(old, new):
+    assert importlib.import_module(f"bats_core.companion.{old}") is importlib.import_module(new)
+    assert sys.modules[new].__name__ == sys.modules[new].__spec__.name == new
+
+
+def test_a_name_that_never_was_is_not_found():
+    with pytest.raises(ModuleNotFoundError, match=r"bats_core\.companion\.nothing"):
+        importlib.import_module("bats_core.companion.nothing")
+
+
+def test_what_a_live_figure_printed_needs_no_book_tool():
+    script = (
+        "import bats_core as bats; from bats_core.companion import examples\n"
+        "print(bats.Tree.from_function(examples.spike, depth=2).depth)\n"
+        "import sys; print('matplotlib' in sys.modules)"
+    )
+    assert run(sys.executable, "-c", script).split() == ["2", "False"]

@@ -1,0 +1,36 @@
+"""What makes a book of `bats_core`.
+
+A notebook imports the names in ``__all__``. `builder/` turns the notebooks into the book, and
+`live/` compiles the library for the browser.
+"""
+
+from importlib import import_module
+from typing import Any
+
+# How a build and its notebooks' kernels talk to each other.
+RECORD = "bats_book"  # the metadata key of outputs that the build reads
+FOLDER_VARIABLE = "BATS_BOOK_FOLDER"  # where a kernel saves figures and data
+SCHEDULER_VARIABLE = "BATS_BOOK_SCHEDULER"  # the Dask scheduler that its sweeps go to
+
+# The module of each name. They are loaded when asked for: the command must start without them.
+_HOMES = {
+    "Chapter": "chapter",
+    "all_of": "estimates",
+    "frequency": "estimates",
+    "mean": "estimates",
+    "mean_ratio": "estimates",
+    "means": "estimates",
+    "rarely_fails": "claims",
+    "rounds_per_leaf": "claims",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+class BuildError(Exception):
+    """A step of the build failed, though its input looked right."""

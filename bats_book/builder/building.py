@@ -1,0 +1,191 @@
+"""`bats-book build`: check the request, execute, gather, render, publish."""
+
+import os
+import shutil
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+import filelock
+
+from bats_core._support.cores import cores
+
+from .. import BuildError, cluster, live
+from . import publishing, rendering, site, write_failure
+from .chapters import Findings
+from .execution import Job, Result, say
+from .gathering import gather
+from .notebook import Notebook
+from .source import assign, notebook_files, notebooks, require_listed_pages, select
+
+MOST_AT_ONCE = 4  # notebooks; their sweeps have threads of their own
+
+
+def build(
+    source: Path,
+    out: Path,
+    *,
+    quick: bool,
+    only: Sequence[str],
+    settings: Sequence[Mapping[str, Any]],
+    pdf: bool,
+    reuse: bool,
+    scheduler: str | None,
+) -> None:
+    """Make the book in ``out``. Until all of it is ready, the last build stays as it is."""
+    started, out = time.monotonic(), out.resolve()
+    private = out / publishing.PRIVATE
+    chapters = notebooks(source)
+    require_listed_pages(source)
+    unlisted = [path.stem for path in notebook_files(source) if path.stem not in chapters]
+    selected = [select([*chapters, *unlisted], word) for word in only] or list(chapters)
+    if refused := sorted(set(selected) & set(unlisted)):
+        raise ValueError(f"{refused[0]}.ipynb is not listed in book/_toc.yml; add it there")
+    given = assign(chapters, selected, settings)
+    jobs = {
+        name: Job(notebook, notebook.overrides(quick, given[name]), private / "results" / name)
+        for name, notebook in chapters.items()
+    }
+    _require_means(source, out, selected, pdf, scheduler)
+    for note in _notes([chapters[name] for name in selected], unlisted, quick):
+        say(f"note: {note}")
+
+    with _scratch(private) as scratch, _side_by_side() as (pool, stop):
+        kept = _reused(jobs) if reuse else []
+        due = [jobs[name] for name in set(selected) - {result.name for result in kept}]
+        due.sort(key=lambda job: (-job.expected_seconds(), job.notebook.name))
+        running = [pool.submit(job.run, scratch, scheduler, stop) for job in due]
+        results, kernels = {}, None
+        for result in chain(kept, (future.result() for future in as_completed(running))):
+            results[result.name] = result
+            if kernels is None and any(figure["live"] for figure in result.records("figure")):
+                # This queues behind the notebooks, and goes on while Sphinx has only one core busy.
+                kernels = pool.submit(live.compile_kernels, private / "live", stop)
+        results = dict(sorted(results.items()))
+
+        stage = scratch / "stage"
+        stage.mkdir()
+        quick = quick and any("quick" in chapters[name].settings for name in results)
+        facts = gather(source, stage, jobs, results, quick)
+        _render(source, stage, jobs, results, facts | {"live": kernels is not None}, pdf)
+        if kernels is not None and not _installed(kernels, stage / "html"):
+            shutil.rmtree(stage / "html")
+            _render(source, stage, jobs, results, facts | {"live": False}, pdf)
+        publishing.publish(stage, out)
+    tally = Counter(claim["verdict"] for claim in facts["claims"].values())
+    print("claims:", ", ".join(f"{count} {verdict}" for verdict, count in tally.items()) or "none")
+    print(f"built in {time.monotonic() - started:.0f} s: {out / 'html' / 'index.html'}")
+
+
+def _require_means(
+    source: Path, out: Path, selected: Sequence[str], pdf: bool, scheduler: str | None
+) -> None:
+    """Refuse now what would otherwise fail after all the work."""
+    if any(out.is_relative_to(source / part) for part in ("book", "notebooks")):
+        raise ValueError(f"--out {out} is inside the book's source; choose another folder")
+    products = ["claims.json", "html/index.html", *(f"notebooks/{name}.ipynb" for name in selected)]
+    publishing.require_free(out, [*products, rendering.PDF] if pdf else products)
+    site.repository(source)
+    if pdf:
+        rendering.require_tex()
+    if scheduler:
+        cluster.connect(scheduler).close()
+
+
+def _notes(selected: Sequence[Notebook], unlisted: Sequence[str], quick: bool) -> Iterator[str]:
+    """What may surprise the author, but is no reason to stop."""
+    for name in unlisted:
+        yield f"{name}.ipynb is skipped, as book/_toc.yml does not list it"
+    for notebook in selected:
+        if notebook.lost_its_tags:
+            yield (
+                f"{notebook.path.name} has no cell with the tag 'parameters', so the one headed "
+                "'# Parameters' is used. Has a tool stripped the tags?"
+            )
+        if quick and "quick" not in notebook.settings:
+            yield (
+                f"{notebook.path.name} runs at full size, as its metadata has no quick values "
+                "under 'bats_book'. Has a tool stripped the metadata?"
+            )
+
+
+@contextmanager
+def _scratch(private: Path) -> Iterator[Path]:
+    """The sole right to an output folder, and an empty folder inside it."""
+    scratch = private / "scratch"
+    private.mkdir(parents=True, exist_ok=True)
+    try:
+        lock = filelock.FileLock(private / "lock").acquire(timeout=0)
+    except filelock.Timeout:
+        raise ValueError(f"another build is writing to {private.parent}") from None
+    with lock:
+        try:
+            shutil.rmtree(scratch, ignore_errors=True)
+            scratch.mkdir()
+            yield scratch
+        except OSError as error:
+            raise BuildError(write_failure(error)) from None
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def _side_by_side() -> Iterator[tuple[ThreadPoolExecutor, Event]]:
+    """A pool, and the event at which its tasks give up. So the first failure stops them all."""
+    pool, stop = ThreadPoolExecutor(min(cores(), MOST_AT_ONCE)), Event()
+    try:
+        yield pool, stop
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def _reused(jobs: Mapping[str, Job]) -> list[Result]:
+    results = []
+    for name, job in jobs.items():
+        if result := job.reuse():
+            say(f"{name}: unchanged, reused")
+            results.append(result)
+    return results
+
+
+def _render(
+    source: Path,
+    stage: Path,
+    jobs: Mapping[str, Job],
+    results: Mapping[str, Result],
+    facts: Mapping[str, Any],
+    pdf: bool,
+) -> None:
+    """Add the downloads, the site and perhaps the PDF to ``stage``."""
+    left_out = "\n".join(job.notebook.code for name, job in jobs.items() if name not in results)
+    findings = Findings(facts["claims"], left_out, facts["live"])
+    site.write_downloads(source, results, findings, stage / "notebooks")
+    # Not under `out`: Sphinx and TeX trip over a folder with brackets or the like in its name.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
+        pages = Path(temporary).resolve()
+        site.lay_out(source, stage, pages, jobs, results, findings, facts)
+        say("building the site")
+        shutil.move(rendering.site(pages), stage / "html")
+        if pdf:
+            say("building the PDF")
+            shutil.move(rendering.pdf(pages), stage / rendering.PDF)
+
+
+def _installed(kernels: "Future[Path]", html: Path) -> bool:
+    """Wait for the live figures' kernels, and add them to the site. False if there are none."""
+    try:
+        live.install(kernels.result(), html)
+    except BuildError as error:
+        if os.environ.get("CI"):
+            raise
+        say(f"note: the live figures will be still pictures: {error}")
+        return False
+    return True

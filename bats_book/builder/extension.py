@@ -1,0 +1,89 @@
+"""The Sphinx extension that every build adds to the book's own."""
+
+from pathlib import PurePosixPath
+from typing import Any
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx.util.docutils import SphinxDirective
+
+from .. import live
+from .pages import SOLUTION, SOLUTION_END
+
+
+def _link_to_either_format(app: Sphinx, doctree: nodes.document) -> None:
+    """A link to `X.md` or to `X.ipynb` leads to the page X, whichever of the two it is."""
+    for link in doctree.findall(addnodes.pending_xref):
+        file, _, anchor = link.get("reftarget", "").partition("#")
+        path = PurePosixPath(file)
+        is_page = path.suffix in (".md", ".ipynb") and path.stem in app.env.found_docs
+        if link.get("reftype") == "myst" and is_page:
+            link.attributes.update(refdomain="doc", reftarget=path.stem, reftargetid=anchor or None)
+
+
+def _fold_solutions(app: Sphinx, doctree: nodes.document) -> None:
+    """Move a solution's cells, Markdown and code alike, into the empty dropdown before them."""
+    for fold in list(doctree.findall(nodes.container)):
+        if SOLUTION in fold.get("container_classes", []) and len(fold) == 1:
+            for node in fold.parent[fold.parent.index(fold) + 1 :]:
+                if isinstance(node, nodes.section) or SOLUTION_END in node.get("classes", []):
+                    break
+                fold.parent.remove(node)
+                fold.append(node)
+
+
+class _LeaveFoldedCodeOffPaper(SphinxPostTransform):
+    """Nothing unfolds on paper. What is hidden is left out, but for the parameters."""
+
+    default_priority = 199
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for cell in list(self.document.findall(nodes.container)):
+            if (mode := cell.get("hide_mode")) and "tag_parameters" not in cell["classes"]:
+                sides = [side for side in ("input", "output") if side in mode or mode == "all"]
+                hidden = {f"cell_{side}" for side in sides}
+                cell[:] = [part for part in cell if not hidden & set(part["classes"])]
+
+
+class _LiveFigure(SphinxDirective):
+    """``{bats-live} KIND``, around the still picture that the figure replaces."""
+
+    required_arguments = 1
+    has_content = True
+
+    def run(self) -> list[nodes.Node]:
+        still = nodes.Element()
+        self.state.nested_parse(self.content, self.content_offset, still)
+        opening = nodes.raw("", live.opening_tag(self.arguments[0]), format="html", live=True)
+        return [opening, *still.children, nodes.raw("", "</div>", format="html")]
+
+
+def _load_live_figures(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    """Only a page that has a live figure loads their files. The build adds those to the site."""
+    if tree and any(raw.get("live") for raw in tree.findall(nodes.raw)):
+        app.add_css_file(f"{live.folder()}/{live.STYLE}", priority=900)  # after the theme's
+        for script in live.SCRIPTS:
+            app.add_js_file(f"{live.folder()}/{script}", priority=900, loading_method="defer")
+
+
+def _mend_scripts(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    """Without this, the browser logs two errors on every page."""
+    context.setdefault("default_mode", "auto")  # the theme has none
+    # Sphinx repeats inline scripts, and the constants in Thebe's then clash.
+    scripts = context.get("script_files", [])
+    distinct = {(each.filename or "", each.attributes.get("body")): each for each in scripts}
+    scripts[:] = distinct.values()
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Called by Sphinx."""
+    app.connect("doctree-read", _link_to_either_format)
+    app.connect("doctree-read", _fold_solutions, priority=100)
+    app.add_directive("bats-live", _LiveFigure)
+    app.connect("html-page-context", _load_live_figures)
+    app.connect("html-page-context", _mend_scripts, priority=900)
+    app.add_post_transform(_LeaveFoldedCodeOffPaper)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

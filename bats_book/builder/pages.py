@@ -1,0 +1,52 @@
+"""Figures and verdicts in MyST, for chapters and for the templates in `book/`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .. import live as live_figures
+from ..markup import claim_text, directive, fenced, verdict_words
+
+SOLUTION, SOLUTION_END = "bats-solution", "bats-solution-end"  # classes around a folded solution
+
+
+def figure(
+    name: str, alt: str, caption: str, player: str = "", live: str = "", width: int = 560
+) -> str:
+    """A figure with its caption and downloads. On the web, a player or a live one may stand in."""
+    caption = " ".join(caption.split())
+    links = f"{{download}}`Data </data/{name}.csv>` · {{download}}`PNG </figures/{name}.png>`"
+    note = f"{caption} [{links}]{{.bats-downloads}}"
+    text = f"*The last frame of an animation.* {caption}" if player else note
+    options = {"alt": " ".join(alt.split()), "width": f"{width}px"}
+    still = directive("figure", f"/figures/{name}.*", text, **options)
+    if player:
+        moving = f"{fenced('{raw} html', player)}\n\n{directive('div', 'bats-caption', note)}"
+    elif live:
+        moving = directive("bats-live", live_figures.checked_kind(live), still)
+    else:
+        return still
+    return f"{directive('only', 'html', moving)}\n\n{directive('only', 'latex', still)}"
+
+
+def verdict(claim: Mapping[str, Any]) -> str:
+    """A claim's verdict and grade, in the verdict's colour."""
+    return f"[{verdict_words(claim)}]{{.verdict .{claim['verdict']}}}"
+
+
+def verdict_box(claim: Mapping[str, Any], linked: bool = False) -> str:
+    """A claim with its verdict; its title can link to the cell that decides."""
+    title = " ".join(claim["title"].split())
+    title = f"[{title}](#claim-{claim['id']})" if linked else title
+    heading = f"{verdict_words(claim).capitalize()}: {title}"
+    style = {"class": f"bats-claim {claim['verdict']}"}
+    return directive("admonition", heading, claim_text(claim), **style)
+
+
+def folded(title: str, body: str, style: str = "bats-code") -> str:
+    """Something that opens on a click."""
+    return directive("dropdown", title, body, **{"class-container": style})
+
+
+def banner(text: str) -> str:
+    """A notice under a page's title."""
+    return directive("div", "bats-banner", text) if text else ""

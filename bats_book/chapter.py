@@ -1,0 +1,223 @@
+"""What a notebook uses to show its results.
+
+Everything goes out as ordinary notebook output, so a chapter needs no build. The build finds its
+records in those outputs' metadata, under `RECORD`.
+"""
+
+import base64
+import inspect
+import os
+import re
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from bats_core import plots
+from bats_core._support import checks
+from bats_core.fixed.run import Run
+from bats_core.fixed.sweep import sweep
+
+from . import FOLDER_VARIABLE, RECORD, SCHEDULER_VARIABLE, cluster, markup, pictures
+from .claims import GRADES, decide, measurement
+from .parameter_cells import HEADING, declared
+from .parameters import require_known
+
+
+def _show(data: dict[str, Any], **record: Any) -> None:
+    display(data, raw=True, metadata={RECORD: record})
+
+
+def _checked_name(name: str) -> str:
+    if not re.fullmatch("[a-z0-9]+(-[a-z0-9]+)*", name):
+        raise ValueError(f"a name must be lower-case words joined by hyphens, got {name!r}")
+    return name
+
+
+def _show_text(text: str, /, **record: Any) -> None:
+    """MyST for the book, and plain Markdown for whoever has the notebook open."""
+    _show({"text/markdown": markup.without_myst(text)}, **record)
+
+
+def _check_parameters(namespace: dict[str, Any]) -> None:
+    """Check the parameters, and read papermill's. IPython's `In` holds the cells run so far."""
+    cells = [cell for cell in namespace.get("In", []) if cell.startswith(HEADING)]
+    own = [cell for cell in cells if not cell.startswith(f"{HEADING}\n")]
+    if not own:
+        return
+    known = declared(own[-1])
+    injected = {} if cells[-1] == own[-1] else declared(cells[-1])
+    for name in injected:
+        require_known("parameter", name, known)
+    for name, parameter in known.items():
+        if name in namespace:
+            read = parameter.read if name in injected else parameter.kept
+            namespace[name] = read(namespace[name])
+
+
+class Chapter:
+    """Call ``Chapter(globals())`` right after the parameters cell: it checks the parameters."""
+
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        _check_parameters(namespace)
+        self._folder = os.environ.get(FOLDER_VARIABLE)
+        self._client: Any = None
+        backend = plt.get_backend()
+        plt.switch_backend(backend)  # the inline backend sets its own style as it loads
+        plt.style.use(["default", plots.STYLE])
+
+    def sweep(self, *arguments: Any, **options: Any) -> list[Run]:
+        """:func:`bats_core.sweep`, on the build's cluster if it has one."""
+        if address := os.environ.get(SCHEDULER_VARIABLE):
+            self._client = self._client or cluster.connect(address)
+            options["executor"] = cluster.Workers(self._client)
+        return sweep(*arguments, **options)
+
+    def say(self, text: str) -> None:
+        """Markdown that holds computed numbers."""
+        _show_text(text, kind="text", text=text)
+
+    def answer(self, text: str) -> None:
+        """The chapter's conclusion. The book shows it at the top of the page."""
+        _show_text(text, kind="answer", text=text)
+
+    def table(self, columns: Mapping[str, Iterable[Any]]) -> None:
+        """A table, from its headings and columns."""
+        self.say(markup.table(columns))
+
+    def source(self, *functions: Any) -> None:
+        """Print some of the library's own code, without its decorators."""
+        texts = (textwrap.dedent(inspect.getsource(function)) for function in functions)
+        code = "\n\n".join(re.sub(r"\A(@.*\n)+", "", text) for text in texts)
+        self.say(markup.fenced("python", code.rstrip()))
+
+    def figure(
+        self, name: str, figure: Figure, *, caption: str, alt: str, data: Any, live: str = ""
+    ) -> None:
+        """Show and close a figure. ``data`` is what it plots: a dict of columns, or rows.
+
+        On the website, the live figure that ``live`` names takes this picture's place.
+        """
+        self._picture(name, figure, caption, alt, data, {}, live)
+
+    def animation(
+        self,
+        name: str,
+        draw: Callable[[Figure, int], Any],
+        labels: Sequence[str],
+        *,
+        caption: str,
+        alt: str,
+        data: Any,
+        size: tuple[float, float] | None = None,
+    ) -> None:
+        """Frames to play or scrub: ``draw(figure, k)`` draws frame k on an empty figure.
+
+        The last frame is also the still picture.
+        """
+        figure, frames = pictures.film(draw, len(labels), size)
+        player = pictures.player(_checked_name(name), frames, labels, alt)
+        self._picture(name, figure, caption, alt, data, {"text/html": player})
+
+    def _picture(
+        self,
+        name: str,
+        figure: Figure,
+        caption: str,
+        alt: str,
+        data: Any,
+        more: dict[str, str],
+        live: str = "",
+    ) -> None:
+        picture, table = pictures.png(figure), pictures.as_csv(data)
+        if self._folder:
+            pictures.save(Path(self._folder), _checked_name(name), figure, picture, table)
+        plt.close(figure)
+        shown = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt, **more}
+        width = round(figure.get_figwidth() * pictures.PIXELS_PER_INCH)
+        record = {"name": name, "caption": caption, "alt": alt, "live": live, "width": width}
+        metadata = {RECORD: {"kind": "figure", **record}, "image/png": {"width": width}}
+        display(shown, raw=True, metadata=metadata)
+        _show_text(caption, kind="caption")
+
+    def claim(
+        self,
+        id: str,
+        *,
+        section: int,
+        statement: str,
+        paper: str,
+        ours: str,
+        rule: str,
+        evidence: str,
+        measured: Mapping[str, Any],
+        holds: bool | None,
+        fixed: bool | None = False,
+        erratum: str = "",
+        needs: Mapping[str, bool] | None = None,
+        title: str = "",
+        grade: str = "",
+        same_as: str = "",
+        major: bool = False,
+        control: str = "",
+        control_fails: bool | None = True,
+        illustration: bool = False,
+        note: str = "",
+    ) -> None:
+        """Record one of the paper's claims, and show the verdict.
+
+        Args:
+            id: The claim's name on the scorecard.
+            section: The paper's section.
+            statement: The claim, in our words.
+            paper: The paper's value.
+            ours: Our value, with its uncertainty.
+            rule: What decides.
+            evidence: ``"exact"`` or ``"simulation"``.
+            measured: What ``bats-book check`` compares: exact values, and estimates.
+            holds: Whether the claim passes as printed; None if the measurements cannot tell.
+            fixed: Whether it passes after the fix that ``erratum`` states.
+            erratum: What the errata page says, should the claim fail as printed.
+            needs: The budget and setting that a verdict needs, each with whether it is met.
+            title: The claim in a few words; if it fails as printed, the error in a few words.
+            grade: Should it fail as printed: a ``"typo"``, a ``"gap"`` in a proof whose result
+                stands, or a ``"false"`` result.
+            same_as: The claim whose error this one repeats, so that it counts once.
+            major: Whether its error is one of the few that a reader of the paper must know.
+            control: What fails the same check, with the measurement that shows it.
+            control_fails: Whether it did fail. If not, or if that is unclear, there is no verdict.
+            illustration: True if the check could not have failed.
+            note: A hypothesis that we add, or how we read the paper.
+        """
+        needs = {**(needs or {}), "a control that fails": bool(control_fails)}
+        verdict, reason = decide(holds, fixed, needs)
+        failed = verdict in ("corrected", "refuted")
+        if grade:
+            checks.choice("grade", grade, tuple(GRADES))
+        record = {
+            "id": _checked_name(id),
+            "section": section,
+            "statement": statement,
+            "paper": paper,
+            "ours": ours,
+            "rule": rule,
+            "verdict": verdict,
+            "reason": reason,
+            "evidence": checks.choice("evidence", evidence, ("exact", "simulation")),
+            "measured": {name: measurement(value) for name, value in measured.items()},
+            "erratum": erratum if failed else "",
+            "title": title or id.replace("-", " ").capitalize(),
+            "grade": grade if failed else "",
+            "same_as": same_as if failed else "",
+            "major": bool(major and failed),
+            "control": control,
+            "illustration": bool(illustration),
+            "note": note,
+        }
+        heading = f"**{markup.verdict_words(record).capitalize()}: {record['title']}**"
+        text = f'<a id="claim-{id}"></a>{heading}\n\n{markup.claim_text(record)}'
+        _show_text(text, kind="claim", claim=record)

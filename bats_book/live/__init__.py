@@ -1,0 +1,95 @@
+"""Live figures: the library's own kernels, running in the reader's browser.
+
+`export.py` compiles them and tabulates their set-up. `web/` has the page's side, which only draws.
+"""
+
+import hashlib
+import tempfile
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from threading import Event
+
+from bats_core._support.digest import source_digest
+
+from .. import BuildError, processes
+from .bundle import WEB, bundle
+
+FIGURES = ("primer", "chain", "bast", "growing", "race")
+STYLE, SCRIPTS = "live.css", ("kernels.js", "live.js")  # what a page with a figure loads
+
+
+def _fingerprint(*texts: str) -> str:
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]
+
+
+def _kernels_key() -> str:
+    """Changes with all that the kernels and their tables are made from."""
+    sources = source_digest("**/*.py"), source_digest("*.py", folder=Path(__file__).parent)
+    return _fingerprint(*sources, *map(version, ("numba", "llvmlite", "numpy")))
+
+
+def _checked_name(key: str, kernels: Path) -> str:
+    """A file of kernels is named for its sources and for its content, so damage shows."""
+    return f"{key}-{_fingerprint(kernels.read_text('latin-1'))}.js"
+
+
+def compile_kernels(store: Path, stop: Event) -> Path:
+    """The file that holds the compiled kernels. One in ``store`` is reused if it is up to date."""
+    key = _kernels_key()
+    for kept in store.glob(f"{key}-*.js"):
+        if kept.name == _checked_name(key, kept):
+            return kept
+    store.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=store.resolve()) as scratch:
+        # Unoptimized code assumes nothing of this processor. Numba's cache would not tell it from
+        # the usual code, so it gets a cache of its own.
+        variables = {"NUMBA_OPT": "0", "NUMBA_CACHE_DIR": scratch, "NUMBA_DISABLE_JIT": "0"}
+        made = Path(scratch, "kernels.js")
+        entry = f"{__name__}.export:main"
+        status, log = processes.command(entry, [str(made)], Path(scratch), stop, variables)
+        if status:
+            details = "".join(f"\n    {line}" for line in log.strip().splitlines()[-8:])
+            raise BuildError(f"the kernels cannot be compiled for a browser:{details}")
+        for old in store.glob("*.js"):
+            old.unlink()
+        return made.replace(store / _checked_name(key, made))
+
+
+def checked_kind(kind: str) -> str:
+    """One of ``FIGURES``."""
+    if kind not in FIGURES:
+        raise ValueError(f"live must be one of {', '.join(FIGURES)}, got {kind!r}")
+    return kind
+
+
+def opening_tag(kind: str) -> str:
+    """The start of a figure's `div`. Inside it goes the still picture."""
+    return f'<div class="bats-live" id="live-{kind}" data-kind="{kind}">'
+
+
+@cache
+def folder() -> str:
+    """Where in `_static` the files go. It has a version, so no browser mixes two builds' files."""
+    return f"live-{_fingerprint(_kernels_key(), source_digest('*.js', '*.css', folder=WEB))}"
+
+
+def install(kernels: Path, site: Path) -> None:
+    """Add what the live figures load to a site."""
+    texts = (WEB / STYLE).read_text("utf-8"), kernels.read_text("utf-8"), bundle("main.js")
+    target = site / "_static" / folder()
+    target.mkdir(parents=True, exist_ok=True)
+    for name, text in zip([STYLE, *SCRIPTS], texts, strict=True):
+        (target / name).write_bytes(text.encode())
+
+
+def bare_page(kind: str) -> str:
+    """A page at the top of a site with one figure and no theme, for tests and benchmarks."""
+    base = f"_static/{folder()}"
+    head = [
+        '<meta charset="utf-8"><meta name="viewport" content="width=device-width">',
+        f'<link rel="stylesheet" href="{base}/{STYLE}">',
+        *(f'<script defer src="{base}/{name}"></script>' for name in SCRIPTS),
+    ]
+    body = f"{opening_tag(kind)}<figure>The still</figure></div>"
+    return f"<!doctype html><head>{''.join(head)}</head>{body}"

@@ -1,0 +1,161 @@
+"""All that we use of Numba beyond its documented interface.
+
+Any release of Numba may move these parts. So each is fetched when it is first needed, and if that
+fails, a warning says what is lost, and the search goes on without it.
+"""
+
+import hashlib
+import pickle
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, wraps
+from typing import Any
+
+import numba
+
+
+def _or_else(loss: str) -> Callable[[Callable[[], Any]], Callable[[], Any]]:
+    """Fetch a part once. If Numba no longer has it, warn of the loss and give None."""
+
+    def decorate(fetch: Callable[[], Any]) -> Callable[[], Any]:
+        @cache
+        @wraps(fetch)
+        def guarded() -> Any:
+            try:
+                return fetch()
+            except (ImportError, AttributeError, TypeError) as error:
+                _note(loss, error)
+                return None
+
+        return guarded
+
+    return decorate
+
+
+def _note(loss: str, error: Exception) -> None:
+    message = f"Numba {numba.__version__} is not as bats_core expects, so {loss} ({error})"
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+
+@_or_else("searches are slower")
+def without_reference_counts() -> dict[str, bool]:
+    """The options for code that only works on arrays which Python has allocated."""
+    from numba.core.cpu import CPUTargetOptions
+
+    if not hasattr(CPUTargetOptions, "_nrt"):
+        raise AttributeError("it has no option _nrt")
+    return {"_nrt": False}
+
+
+_NO_CACHE = "each process compiles the searches again"
+# With this release, machine code loads without the slow import of the whole compiler.
+LOADS_QUICKLY = (0, 68)
+
+
+@_or_else(_NO_CACHE)
+def _cache_class() -> Any:
+    from numba.core.caching import CompileResultCacheImpl, FunctionCache
+    from numba.core.runtime import rtsys
+    from numba.core.serialize import dumps
+
+    class Checksummed(CompileResultCacheImpl):
+        """Damaged machine code would crash the process, so it must never be loaded."""
+
+        def reduce(self, result: Any) -> tuple[bytes, bytes]:
+            data = dumps(super().reduce(result))
+            return data, hashlib.sha256(data).digest()
+
+        def rebuild(self, target_context: Any, payload: tuple[bytes, bytes]) -> Any:
+            data, checksum = payload
+            if hashlib.sha256(data).digest() != checksum:
+                raise ValueError("the cached code is damaged")
+            return super().rebuild(target_context, pickle.loads(data))
+
+    class Cache(FunctionCache):
+        _impl_class = Checksummed
+
+        def load_overload(self, sig: Any, target_context: Any) -> Any:
+            try:
+                if numba.version_info.short != LOADS_QUICKLY:
+                    return super().load_overload(sig, target_context)
+                rtsys.initialize(target_context)
+                return self._load_overload(sig, target_context)
+            except Exception:  # unpickling a damaged file can raise anything
+                with suppress(OSError):
+                    self.flush()
+                return None
+
+        def save_overload(self, sig: Any, data: Any) -> None:
+            with suppress(Exception):  # a full disk, or a damaged index that cannot be replaced
+                super().save_overload(sig, data)
+
+    return Cache
+
+
+def cache_on_disk(dispatcher: Any) -> None:
+    """Like Numba's ``cache=True``, but every failure costs a compilation, and nothing more."""
+    if kind := _cache_class():
+        try:
+            dispatcher._cache = kind(dispatcher.py_func)
+        except (RuntimeError, OSError):
+            pass  # no folder for the cache is writable
+        except (AttributeError, TypeError) as error:
+            _note(_NO_CACHE, error)
+
+
+@_or_else("a function marked @bats.policy runs as plain Python, which is far slower")
+def compiler_with_float_powers() -> Any:
+    """Numba's compiler with Python's powers. Its own makes ``2 ** -depth`` the integer 0."""
+    import operator
+
+    from numba.core.compiler import CompilerBase, DefaultPassBuilder
+    from numba.core.compiler_machinery import FunctionPass, register_pass
+    from numba.core.ir import Assign, Expr, Global
+    from numba.core.ir_utils import build_definitions
+    from numba.core.untyped_passes import IRProcessing
+
+    @numba.extending.register_jitable
+    def power(base: Any, exponent: Any) -> Any:
+        return (1.0 * base) ** (1.0 * exponent)  # unlike float(), this takes arrays too
+
+    def is_power(value: Any) -> bool:
+        is_operator = isinstance(value, Expr) and value.op in ("binop", "inplace_binop")
+        return is_operator and value.fn in (operator.pow, operator.ipow)
+
+    @register_pass(mutates_CFG=False, analysis_only=False)
+    class FloatPowers(FunctionPass):
+        _name = "bats_float_powers"
+
+        def __init__(self) -> None:  # abstract in Numba
+            super().__init__()
+
+        def run_pass(self, state: Any) -> bool:
+            for block in state.func_ir.blocks.values():
+                for line in list(block.find_insts(Assign)):
+                    value, place = line.value, line.loc
+                    if isinstance(value, Global) and value.value is pow:
+                        value.value = power
+                    elif is_power(value):
+                        name = block.scope.redefine("$power", place)
+                        block.body.insert(0, Assign(Global("pow", power, place), name, place))
+                        line.value = Expr.call(name, [value.lhs, value.rhs], (), place)
+            state.func_ir._definitions = build_definitions(state.func_ir.blocks)
+            return True
+
+    usual_passes = DefaultPassBuilder.define_nopython_pipeline
+
+    class Compiler(CompilerBase):
+        def define_pipelines(self) -> list[Any]:
+            passes = usual_passes(self.state)
+            passes.add_pass_after(FloatPowers, IRProcessing)
+            passes.finalize()
+            return [passes]
+
+    return Compiler
+
+
+def symbol(dispatcher: Any) -> str:
+    """The name that a compiled function has in its LLVM code."""
+    (result,) = dispatcher.overloads.values()
+    return str(result.fndesc.mangled_name)

@@ -1,0 +1,35 @@
+"""Problems to search, and the smoothness that a given tree really has."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._support.checks import Floats
+from .policies.smoothness import Smoothness, exponential
+from .trees import Tree
+
+
+def spike(x: Any) -> Any:
+    """A broad hill of height 0.6, and a narrow peak of height 0.95 and slope 100."""
+    return np.maximum(0.6 - 0.7 * abs(x - 0.25), 0.95 - 100 * abs(x - 0.85))
+
+
+def random_game(seed: int, arity: int, depth: int, minimax: bool = True) -> Tree:
+    """Each move shifts the final payoff at random, by up to half as much as the move before."""
+    random, payoffs = np.random.default_rng([seed, 2]), np.array([0.5])
+    for d in range(depth):
+        payoffs = payoffs.repeat(arity)
+        payoffs += random.uniform(-1, 1, len(payoffs)) / 2 ** (d + 2)
+    return Tree(payoffs, arity=arity, minimax=minimax)
+
+
+def spreads(tree: Tree) -> Floats:
+    """The smallest valid delta_d at each depth: the widest range of the leaves below one node."""
+    cells = (tree.means.reshape(tree.arity**d, -1) for d in range(tree.depth))
+    return np.array([np.ptp(leaves, axis=1).max() for leaves in cells])
+
+
+def least_delta(tree: Tree, family: Callable[[float], Smoothness] = exponential) -> float:
+    """The smallest constant that makes a family of smoothness valid on a tree."""
+    return float((spreads(tree) / family(1).deltas(tree.depth)).max())

@@ -1,0 +1,181 @@
+"""The twin of `loop.py` for binary trees without an opponent: the same rounds, written for speed.
+
+A mispredicted branch or a cache miss costs more than the arithmetic of a whole level. So each node
+remembers its favourite child, chosen without a branch when B is updated, and the descent reads one
+byte a level. All of this runs only when compiled.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._support.checks import Floats, Ints
+from .._support.compiled import formula
+from .._support.processor import pair, part, prefetch, rarely
+from ..policies.base import Node, bound, bounds_unvisited, reads_parent
+from .loop import sample, tie_breaker
+from .score import keep_score, note_margin
+from .state import BOUND, TOTAL, VISITS, Problem, State
+
+TIED = 2  # in place of a favourite child, 0 or 1
+COLUMNS = 3  # of a node
+DEEP = 17  # from this depth on, a tree is too large for the processor's cache
+CACHED = 10  # but this many of its levels stay there
+LINE = 64  # the bytes that the processor fetches at a time
+
+at: Any = np.uint64  # as an index, an unsigned number spares the check for a negative one
+whole: Any = np.int64  # it compiles sooner than int
+
+
+def twin(rule: Any, problem: Problem) -> Callable[..., None] | None:
+    """What can stand in for ``loop.play``, if anything."""
+    if problem.arity != 2 or problem.minimax:
+        return None
+    return play_in_pairs if rule.takes_pairs else play_upwards
+
+
+def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
+    """For any rule: one pass from the leaf up counts the reward and renews B."""
+    nodes, path = state.nodes, state.path
+    if nodes.shape[1] != COLUMNS:  # never so; but the compiler now knows the length of a row
+        return
+    for t in range(len(draws)):
+        leaves[at(t)] = node = _select(problem, state, draws[at(t), 0])
+        reward = sample(problem, at(node), draws[at(t), 1])
+
+        root_is_read = problem.check_bounds or t == len(draws) - 1
+        below, n = np.inf, nodes[at(node), VISITS] + 1
+        for depth in range(problem.depth, -1, -1):
+            total = nodes[at(node), TOTAL] + reward
+            parent = path[at(depth - 1)] if depth else 0
+            p, height = nodes[at(parent), VISITS] + 1, problem.depth - depth
+            nodes[at(node), VISITS], nodes[at(node), TOTAL] = n, total
+            if depth == 0 and not root_is_read:
+                break
+            own = bound(rule, Node(total / n, n, p, at(depth), height, below, total))
+            nodes[at(node), BOUND] = own
+            if depth == 0:
+                break
+
+            other = _sibling(node)
+            m, total = nodes[other, VISITS], nodes[other, TOTAL]
+            if reads_parent(rule) and (m > 0 or bounds_unvisited(rule)):
+                below = np.inf
+                if height:
+                    first_child = at(2) * other + at(1)
+                    below = max(nodes[first_child, BOUND], nodes[first_child + at(1), BOUND])
+                seen = Node(total / max(m, 1.0), m, p, at(depth), height, below, total)
+                nodes[other, BOUND] = bound(rule, seen)
+            others = nodes[other, BOUND]
+            state.favourites[at(parent)] = _favourite(node, own, others)
+            node, n, below = parent, p, max(own, others)
+        keep_score(problem, state, reward)
+        if problem.check_bounds:
+            _watch_bounds(problem, state)
+
+
+def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
+    """For UCT and PUCT: one call of the rule gives the B of a node and of its sibling.
+
+    It goes from the top down, so that the processor can begin the next descent early.
+    """
+    nodes, path = state.nodes, state.path
+    if nodes.shape[1] != COLUMNS:  # as above
+        return
+    for t in range(len(draws)):
+        leaves[at(t)] = leaf = _select(problem, state, draws[at(t), 0])
+        reward = sample(problem, at(leaf), draws[at(t), 1])
+
+        nodes[0, VISITS] += 1
+        nodes[0, TOTAL] += reward
+        parent, p = 0, nodes[0, VISITS]
+        for depth in range(1, problem.depth + 1):
+            node = path[at(depth)]
+            other = _sibling(node)
+            n, m = nodes[at(node), VISITS] + 1, nodes[other, VISITS]
+            total = nodes[at(node), TOTAL] + reward
+            nodes[at(node), VISITS], nodes[at(node), TOTAL] = n, total
+
+            totals, height = pair(total, nodes[other, TOTAL]), problem.depth - depth
+            means = totals / pair(n, max(m, 1.0))
+            both = bound(rule, Node(means, pair(n, m), p, depth, height, np.inf, totals))
+            own = part(both, 0)
+            others = part(both, 1) if m > 0 or bounds_unvisited(rule) else np.inf
+            nodes[at(node), BOUND], nodes[other, BOUND] = own, others
+            state.favourites[at(parent)] = _favourite(node, own, others)
+            parent, p = node, n
+
+        if problem.check_bounds or t == len(draws) - 1:  # the root is paired with itself
+            n, total = nodes[0, VISITS], nodes[0, TOTAL]
+            counts, totals = pair(n, n), pair(total, total)
+            root = Node(totals / counts, counts, n, whole(0), problem.depth, np.inf, totals)
+            nodes[0, BOUND] = part(bound(rule, root), 0)
+        keep_score(problem, state, reward)
+        if problem.check_bounds:
+            _watch_bounds(problem, state)
+
+
+@formula
+def _sibling(node: int) -> Any:
+    """Siblings are 1 and 2, 3 and 4, and so on. One higher, they differ in the last bit alone."""
+    return (at(node + 1) ^ at(1)) - at(1)
+
+
+@formula
+def _favourite(node: int, own: float, others: float) -> int:
+    """The action that is ahead, from the B of one child and of its sibling."""
+    is_first, is_ahead = node & 1, whole(own > others)
+    return TIED if own == others else is_first ^ is_ahead
+
+
+@formula
+def _watch_bounds(problem: Problem, state: State) -> None:
+    """Compare B with the value at this round's nodes, and at their siblings."""
+    nodes, values = state.nodes, problem.values
+    least = nodes[0, BOUND] - values[0]
+    for depth in range(problem.depth):
+        left = at(2 * state.path[at(depth)] + 1)
+        right = left + at(1)
+        both = min(nodes[left, BOUND] - values[left], nodes[right, BOUND] - values[right])
+        least = min(least, both)
+    note_margin(state, least)
+
+
+@formula
+def _select(problem: Problem, state: State, draw: float) -> int:
+    """Follow the favourites to a leaf."""
+    node, tie = 0, tie_breaker(problem.ties, draw)
+    fetch_from = CACHED if problem.depth >= DEEP else problem.depth
+    for depth in range(problem.depth):
+        if depth >= fetch_from:
+            _fetch_ahead(problem, state, node, problem.depth - depth)
+        action = whole(state.favourites[at(node)])
+        if rarely(action == TIED):
+            action = whole(tie >= 0.5)
+            tie = 2 * tie - (1.0 if tie >= 0.5 else 0.0)
+        node = 2 * node + 1 + action
+        state.path[at(depth + 1)] = node
+    return node
+
+
+@formula
+def _fetch_ahead(problem: Problem, state: State, node: int, height: int) -> None:
+    """Ask for the memory that the rest of this round will need, while the descent goes on.
+
+    The ``count`` descendants of a node at one depth start at ``count * (node + 1) - 1``.
+    """
+    favourites, nodes = state.favourites.ctypes.data, state.nodes.ctypes.data
+    row = 8 * COLUMNS  # bytes
+    for descendant in (32 * node + 31, 32 * node + 62):  # the first and the last, five levels down
+        prefetch(favourites + at(descendant))
+    if height > 4:  # both ends of the children's rows
+        prefetch(nodes + at(row * (2 * node + 1)))
+        prefetch(nodes + at(row * (2 * node + 3) - 1))
+    elif height == 4:  # all that is left of the tree
+        for count in (2, 4, 8, 16):
+            start = row * (count * (node + 1) - 1)
+            for offset in range(0, row * count + LINE - 8, LINE):
+                prefetch(nodes + at(start + offset))
+        for leaf in (15, 23, 30):
+            prefetch(problem.values.ctypes.data + at(8 * (16 * node + leaf)))

@@ -1,0 +1,59 @@
+"""Keeping score. The search never sees it: it is made from the true values."""
+
+import numpy as np
+
+from .._support.compiled import formula
+from .state import (
+    BOUND,
+    FIRST_VIOLATION,
+    HITTING_TIME,
+    MARGIN,
+    PSEUDO_REGRET,
+    READINGS,
+    REGRET,
+    VISITS,
+    Problem,
+    State,
+)
+
+
+@formula
+def keep_score(problem: Problem, state: State, reward: float) -> None:
+    """Add a round to the regrets, note a first visit to a best leaf, and read a checkpoint."""
+    score, t = state.score, state.nodes[0, VISITS]
+    best, mean = problem.values[0], problem.values[state.path[-1]]
+    score[REGRET] += best - reward
+    score[PSEUDO_REGRET] += best - mean
+    if score[HITTING_TIME] == 0 and mean == best:
+        score[HITTING_TIME] = t
+
+    done = np.int64(score[READINGS])
+    if done < len(problem.checkpoints) and t == problem.checkpoints[done]:
+        state.readings[done, REGRET] = score[REGRET]
+        state.readings[done, PSEUDO_REGRET] = score[PSEUDO_REGRET]
+        score[READINGS] += 1
+
+
+@formula
+def watch_bounds(problem: Problem, state: State, siblings: bool) -> None:
+    """Compare B with the value at this round's nodes, and perhaps at their siblings."""
+    least = np.inf
+    for depth in range(problem.depth + 1):
+        first, count = state.path[depth], 1
+        if siblings and depth > 0:
+            first, count = problem.arity * state.path[depth - 1] + 1, problem.arity
+        for node in range(first, first + count):
+            value = problem.values[node]
+            least = min(least, state.nodes[node, BOUND] - value)
+            if problem.minimax:
+                least = min(least, state.nodes[node, BOUND + 1] - (1 - value))
+    note_margin(state, least)
+
+
+@formula
+def note_margin(state: State, margin: float) -> None:
+    """Keep the least B minus value so far, and the round in which it first went below 0."""
+    score = state.score
+    score[MARGIN] = min(score[MARGIN], margin)
+    if score[FIRST_VIOLATION] == 0 and score[MARGIN] < 0:
+        score[FIRST_VIOLATION] = state.nodes[0, VISITS]

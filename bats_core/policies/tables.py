@@ -1,0 +1,49 @@
+"""A bound's costly term, such as a logarithm of the visits, worked out beforehand.
+
+A *holder* is a NamedTuple with an array ``table`` and a method ``term(n)``.
+"""
+
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._support.checks import Floats
+from .._support.compiled import formula, kernel, method
+from .._support.processor import rarely
+
+LONGEST = 1 << 20  # the most counts in a table
+T = TypeVar("T")
+
+
+@method
+def term(holder: Any, n: float) -> float:
+    return holder.term(n)
+
+
+@formula
+def look_up(holder: Any, n: float) -> float:
+    """The term for a count n, from the table as far as that reaches."""
+    index = np.uint64(np.int64(n))  # unsigned, to spare the check for a negative index
+    if rarely(index >= np.uint64(len(holder.table))):
+        return term(holder, n)
+    return holder.table[index]
+
+
+@formula
+def fill_table(holder: Any) -> None:
+    """Put the term for each count into the table."""
+    holder.table[0] = np.inf
+    for n in range(1, len(holder.table)):
+        holder.table[n] = term(holder, float(n))
+
+
+def empty_table(rounds: int) -> Floats:
+    """Room for the counts that a search can reach."""
+    return np.empty(min(rounds + 1, LONGEST))
+
+
+def tabulated(holder: T) -> T:
+    """The same holder, with its table filled in."""
+    kind: Any = type(holder)
+    kernel(fill_table, kind)(holder)
+    return holder

@@ -1,0 +1,115 @@
+"""Compiling the kernels, keeping them, and putting them into a site."""
+
+import re
+import shutil
+import sys
+import zipfile
+from concurrent.futures import CancelledError
+from pathlib import Path
+from threading import Event
+
+import numpy as np
+import pytest
+from books import ROOT, run
+from live_pages import write_site
+
+from bats_book import BuildError, live, processes
+from bats_book.live import pcg
+from bats_book.live.tables import packed, tabulate
+from bats_core.policies.puct import PUCTRule
+
+slow = pytest.mark.slow
+
+
+@pytest.mark.parametrize("words", [[0], [2**32 - 1], [7, 1]])
+def test_the_generator_is_numpys(words):
+    state, draws = np.zeros(4, np.uint64), np.empty(50)
+    with np.errstate(over="ignore"):
+        pcg.seed(np.array([*words, 0, 0, 0][:4], np.uint64), state)
+        pcg.uniforms(state, draws)
+    assert draws.tolist() == np.random.default_rng(words).random(50).tolist()
+
+
+def test_an_array_is_packed_as_runs_of_rows():
+    array = np.array([[0, np.inf], [0, np.inf], [1, 2], [1, 3], [1, 3]])
+    assert packed(array) == {"shape": (5, 2), "runs": [[2, 0, np.inf], [1, 1, 2], [2, 1, 3]]}
+
+
+def test_a_field_is_listed_by_the_settings_that_it_depends_on():
+    def make(settings):
+        a, b = int(settings["a"]), int(settings["b"])
+        return PUCTRule(c=a * b, prior=b)
+
+    fields = tabulate(make, {"a": "01", "unused": "xyz", "b": "02"})["fields"]
+    assert fields["c"] == {"by": ["a", "b"], "values": {"0 0": 0, "0 2": 0, "1 0": 0, "1 2": 2}}
+    assert fields["prior"] == {"by": ["b"], "values": {"0": 0, "2": 2}}
+
+
+def test_an_unknown_figure_is_refused_by_name():
+    with pytest.raises(ValueError, match=r"primer, .*, got 'rac'"):
+        live.checked_kind("rac")
+
+
+def test_kernels_are_reused_unless_damaged(tmp_path, monkeypatch):
+    calls = []
+
+    def command(entry, arguments, *others):
+        calls.append(Path(arguments[0]).write_text("whole"))
+        return 0, ""
+
+    monkeypatch.setattr(processes, "command", command)
+    first = live.compile_kernels(tmp_path, Event())
+    assert (live.compile_kernels(tmp_path, Event()), len(calls)) == (first, 1)
+    first.write_bytes(b"who\xff")
+    assert (live.compile_kernels(tmp_path, Event()).read_text(), len(calls)) == ("whole", 2)
+    assert list(tmp_path.iterdir()) == [first]
+
+
+def test_a_failure_to_compile_gives_its_cause(tmp_path, monkeypatch):
+    (tmp_path / "llvmlite.py").write_text("raise ImportError('no LLVM today')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(BuildError, match=r"(?s)cannot be compiled for a browser.*no LLVM today"):
+        live.compile_kernels(tmp_path / "store", Event())
+    assert list((tmp_path / "store").iterdir()) == []
+
+
+def test_an_interrupt_stops_the_compiler(tmp_path):
+    (stop := Event()).set()
+    with pytest.raises(CancelledError):
+        live.compile_kernels(tmp_path, stop)
+    assert list(tmp_path.iterdir()) == []
+
+
+@slow
+def test_only_a_page_with_a_figure_loads_the_scripts(quick_build):
+    site = quick_build / "html"
+    assert "_static/live" not in (site / "03_flat_ucb.html").read_text()
+    loaded = re.findall(r'"(_static/live-\w+/[\w.]+)"', (site / "04_bast.html").read_text())
+    assert [(site / name).is_file() for name in loaded] == [True] * 3
+
+
+@slow
+def test_a_formula_edited_in_an_installed_wheel_reaches_the_page(kernels, read, pages, tmp_path):
+    run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(installed := tmp_path / "installed")
+    for name, old, new in [
+        ("trees.py", "4 * np.pi * x", "6 * np.pi * x"),
+        ("policies/intervals.py", "np.sqrt(2 * level / n)", "np.sqrt(3 * level / n)"),
+        ("policies/smoothness.py", "self.constants[1] ** d", "self.constants[1] ** (d + 1)"),
+    ]:
+        path = installed / "bats_core" / name
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new))
+
+    def python(script):
+        return run(sys.executable, "-c", script, cwd=tmp_path, PYTHONPATH=installed).strip()
+
+    shutil.copytree(kernels.parent, tmp_path / "store")  # with the kernels of before the edit
+    made = python(
+        "import pathlib, threading; from bats_book import live\n"
+        "print(live.compile_kernels(pathlib.Path('store'), threading.Event()))"
+    )
+    edited = write_site(tmp_path / "site", tmp_path / made)
+    before, after = (read(site["bast"], "bast.rounds=20000") for site in (pages, edited))
+    assert before.result() != after.result() == python(after.python())

@@ -1,0 +1,103 @@
+"""A real Dask scheduler and two worker processes, on loopback."""
+
+import socket
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack
+
+import pytest
+from books import bats_book, files, miniature
+
+import bats_core as bats
+from bats_book import cluster
+from bats_core._support import executors
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """The scheduler's address, a client and the workers."""
+    # The scheduler picks its port and names it in a file. One picked here could be taken meanwhile.
+    file = str(tmp_path / "scheduler.json")
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", file]
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            hidden = ["--dashboard-address", "127.0.0.1:0"]
+            command = [sys.executable, "-m", "dask", *arguments, *local, *hidden]
+            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", "0")
+        workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        from distributed import Client
+
+        client = stack.enter_context(Client(scheduler_file=file, timeout=60, set_as_default=False))
+        client.wait_for_workers(2, timeout=60)
+        yield client.scheduler.address, client, workers
+
+
+def tasks_done(client):
+    return client.run(lambda dask_worker: dask_worker.state.executed_count).values()
+
+
+def test_a_sweep_is_identical_though_a_worker_is_killed(dask):
+    _, client, workers = dask
+    tree = bats.Tree.from_function(bats.paper_function, depth=6)
+    request, at_the_kill = (tree, bats.BAST(bats.exponential(7)), 10**6, 60), []
+
+    def kill():
+        while min(done := tasks_done(client)) < 2:
+            time.sleep(0.01)
+        workers[0].kill()
+        at_the_kill.append(sum(done))
+
+    killer = threading.Thread(target=kill, daemon=True)
+    killer.start()
+    remote = bats.sweep(*request, executor=cluster.Workers(client))
+    killer.join(10)
+    assert at_the_kill[0] < 60
+    for a, b in zip(remote, bats.sweep(*request), strict=True):
+        assert (a.regret, a.visits.tolist()) == (b.regret, b.visits.tolist())
+
+
+def test_a_readers_policy_goes_to_the_workers_with_its_constants(dask):
+    _, client, _ = dask
+    exec("mine = policy(lambda node: node.mean + c / node.visits)", cell := {"policy": bats.policy})
+    for cell["c"] in 1, 30:
+        request = bats.Tree([0.2, 0.4, 0.5, 0.6]), cell["mine"], 500, 4
+        remote = bats.sweep(*request, executor=client.get_executor())
+        assert [run.regret for run in remote] == [run.regret for run in bats.sweep(*request)]
+
+
+@pytest.mark.filterwarnings("error:all Dask workers")
+@pytest.mark.parametrize("outcome", [RuntimeError, RuntimeWarning])
+def test_a_sweep_speaks_up_once_all_workers_have_gone(outcome, dask, monkeypatch):
+    _, client, workers = dask
+    monkeypatch.setattr(executors, "PATIENCE", 2)
+    for worker in workers:
+        threading.Timer(1, worker.kill).start()
+    executor = cluster.Workers(client) if outcome is RuntimeError else client.get_executor()
+    with pytest.raises(outcome, match="all Dask workers have gone"):
+        bats.sweep(bats.Tree([0.2, 0.6]), bats.UCT(), 10**9, 8, executor=executor)
+
+
+def test_a_build_sends_its_sweeps_to_the_cluster(dask, tmp_path):
+    address, client, _ = dask
+    book = miniature(tmp_path / "book")
+    bats_book("build", "--out", "there", "--scheduler", address, cwd=book)
+    assert sum(tasks_done(client)) >= 60
+    bats_book("build", "--out", "here", cwd=book)
+    assert files(book / "there", "data", "*.json") == files(book / "here", "data", "*.json")
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
+    monkeypatch.setattr(cluster, "TIMEOUT", 1)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(ValueError, match=r"cannot reach a Dask scheduler at 'tcp://127"):
+            cluster.connect(f"tcp://127.0.0.1:{deaf.getsockname()[1]}")

@@ -1,0 +1,112 @@
+"""The README, the manual and the project's metadata say what is true."""
+
+import re
+import shlex
+import sys
+
+import pytest
+import yaml
+from books import ROOT, run
+from chapters import NOTEBOOKS
+
+import bats_core as bats
+from bats_book.builder import source
+from bats_book.builder.arguments import parsers, usage
+from bats_book.builder.rendering import TEX_PACKAGES
+
+
+def blocks(name, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / name).read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize("name", ["README.md", "book/optimize.md", "book/policies.md"])
+def test_the_python_examples_run(name, tmp_path):
+    assert run(sys.executable, "-Werror", "-c", "\n".join(blocks(name, "python")), cwd=tmp_path)
+
+
+@pytest.mark.parametrize("name", ["README.md", "book/rerun.md"])
+def test_the_commands_and_their_parameters_exist(name):
+    lines = "".join(blocks(name, "bash")).splitlines()
+    commands = [shlex.split(line, comments=True) for line in lines]
+    targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+    assert {words[1] for words in commands if words[:1] == ["make"]} <= set(targets)
+    ours = [words[1:] for words in commands if words and words[0].endswith("bats-book")]
+    assert ours
+    for words in ours:
+        options = vars(parsers()[""].parse_args(words))
+        for word in options.get("only", []):
+            NOTEBOOKS[source.select(list(NOTEBOOKS), word)].values(given=dict(options["pairs"]))
+
+
+def test_the_manual_quotes_the_commands_help_and_tex_packages():
+    page = " ".join((ROOT / "book" / "command.md").read_text().replace("\\\n", "").split())
+    for command in filter(None, parsers()):
+        assert " ".join(usage(command).split()) in page
+    assert TEX_PACKAGES in page
+    assert set(TEX_PACKAGES.split()) <= set(re.split(r"[\s)]", (ROOT / ".ci" / "run").read_text()))
+
+
+def test_quoted_help_has_none_of_the_colours_of_python_3_14(monkeypatch):
+    monkeypatch.setattr("argparse.ArgumentParser.format_help", lambda _: "\x1b[1;34musage:\x1b[0m")
+    assert usage("build") == "usage:"
+
+
+@pytest.mark.parametrize(
+    "name", re.findall(r"\]\(book/(\w+)\.md", (ROOT / "README.md").read_text())
+)
+def test_a_manual_page_reads_as_plain_markdown(name):
+    assert not re.search(r"<<|<%|:::|\{\w+\}`", (ROOT / "book" / f"{name}.md").read_text())
+
+
+def test_the_api_page_lists_the_whole_interface():
+    listed = re.findall(
+        r"auto(?:class|function):: (\w+)\b(?!\.)", (ROOT / "book" / "api.md").read_text()
+    )
+    assert sorted([*listed, "examples", "plots", "theory"]) == sorted(bats.__all__)
+
+
+def test_the_library_needs_none_of_the_books_packages():
+    loaded = run(sys.executable, "-c", "import sys, bats_core.theory; print(*sys.modules)").split()
+    assert not {"matplotlib", "papermill", "IPython", "bats_book", "bats_core.companion"} & set(
+        loaded
+    )
+
+
+@pytest.mark.parametrize(
+    ("folder", "forbidden"), [("bats_core", "bats_book"), ("bats_book/live", "builder")]
+)
+def test_imports_go_one_way(folder, forbidden):
+    pattern = re.compile(rf"^\s*(from|import) .*\b{forbidden}\b", re.MULTILINE)
+    importers = {p.name for p in (ROOT / folder).rglob("*.py") if pattern.search(p.read_text())}
+    assert importers <= {"companion.py"}  # the old name of bats_book
+
+
+def test_a_chapter_needs_nothing_that_colab_lacks():
+    script = "from bats_book import *; import sys; print(*sys.modules)"
+    loaded = set(run(sys.executable, "-c", script).split())
+    assert not {"papermill", "sphinx", "nbformat", "bats_book.builder"} & loaded
+
+
+@pytest.mark.parametrize(
+    ("schema", "name"),
+    [("github-workflows", ".github/workflows/book.yml"), ("citation-file-format", "CITATION.cff")],
+)
+def test_a_file_meets_its_schema(schema, name):
+    options = "--builtin-schema", f"vendor.{schema}", "--force-filetype", "yaml"
+    assert "ok" in run(sys.executable, "-m", "check_jsonschema", *options, name)
+
+
+def test_only_the_deployment_may_write():
+    workflow = yaml.safe_load((ROOT / ".github" / "workflows" / "book.yml").read_text())
+    assert workflow["permissions"] == {"contents": "read"}
+    assert [name for name, job in workflow["jobs"].items() if "permissions" in job] == ["deploy"]
+
+
+def test_a_new_process_loads_the_kernels_without_numbas_compiler():
+    script = (
+        "import sys, bats_core as b; p = b.BAST(b.exponential(7), interval='kl')\n"
+        "print(b.search(b.Tree([0.2, 0.7]), p, 999), b.grow(b.paper_function, p, 99).regret)\n"
+        "print('numba.np.arraymath' in sys.modules)"
+    )
+    first, second = (run(sys.executable, "-c", script).splitlines() for _ in range(2))
+    assert second == [first[0], "False"]

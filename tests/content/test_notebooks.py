@@ -1,0 +1,103 @@
+"""The chapters as notebooks: clean in git, steered by their parameters, and runnable alone."""
+
+import json
+import sys
+from functools import cache
+
+import pytest
+from books import ROOT, claims, run
+from chapters import NOTEBOOKS, execute
+
+from bats_book.builder.notebook import tags
+
+EVERY_PARAMETER = [(name, each) for name in NOTEBOOKS for each in NOTEBOOKS[name].parameters]
+OTHER = {"ties": "last", "bonus": "sqrt", "depths": [4, 6], "seed": 1}
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_is_committed_without_outputs_and_has_exercises(name):
+    cells = NOTEBOOKS[name].content["cells"]
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
+    assert sum("parameters" in tags(cell) for cell in cells) == 1
+    assert sum("solution" in tags(cell) and cell["cell_type"] == "code" for cell in cells) >= 2
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_notebook_opened_on_colab_says_how_to_install_the_library(name):
+    cells = NOTEBOOKS[name].content["cells"]
+    before = cells[: [cell["cell_type"] for cell in cells].index("code")]
+    (note,) = (cell for cell in before if "install" in tags(cell))
+    assert "%pip install git+" in note["source"] and "[book]" not in note["source"]
+    assert "remove-cell" in tags(note)
+
+
+def computed(name, **given):
+    """Without the prose, which may merely repeat a parameter."""
+    found, printed = execute(name, **given)
+    return [claim["measured"] for claim in found.values()], printed
+
+
+usual = cache(computed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "parameter"), EVERY_PARAMETER)
+def test_each_parameter_changes_the_results(name, parameter):
+    value = NOTEBOOKS[name].values(quick=True)[parameter]
+    other = OTHER.get(parameter) or (max(value // 2, 2) if isinstance(value, int) else value / 2)
+    assert computed(name, **{parameter: other}) != usual(name)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::UserWarning")
+@pytest.mark.parametrize("budget", [1, 30])
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_too_little_evidence_is_inconclusive(name, budget):
+    tiny = {p: budget for p in NOTEBOOKS[name].parameters if p.endswith(("rounds", "seeds"))}
+    full = claims(ROOT / "book" / "expected" / "full.json")
+    for id, claim in execute(name, **tiny)[0].items():
+        assert claim["verdict"] in ("inconclusive", full[id]["verdict"]), id
+        if budget == 1 and claim["evidence"] == "simulation":
+            assert claim["verdict"] == "inconclusive", id
+
+
+@pytest.mark.slow
+def test_every_claim_has_a_control_and_every_error_a_grade(site):
+    found = claims(site.parent / "claims.json")
+    for id, claim in found.items():
+        assert claim["control"] or claim["illustration"], id
+        assert claim["title"].lower() != id.replace("-", " ")
+        assert bool(claim["grade"]) == (claim["verdict"] in ("corrected", "refuted")), id
+        assert not claim["same_as"] or not found[claim["same_as"]]["same_as"], id
+
+
+def papermill(notebook, folder, *options, status=0):
+    command = sys.executable, "-m", "papermill", notebook, "out.ipynb", *options
+    run(sys.executable, "-m", "ipykernel", "install", "--prefix", folder)
+    return run(*command, cwd=folder, status=status, JUPYTER_PATH=folder / "share" / "jupyter")
+
+
+@pytest.mark.slow
+def test_plain_papermill_needs_no_build(tmp_path):
+    options = ["-p", "rounds", "2e4", "-p", "depths", "[3, 4]", "-p", "check_rounds", "1000"]
+    papermill(ROOT / "notebooks" / "04_bast.ipynb", tmp_path, *options)
+    executed = (tmp_path / "out.ipynb").read_text()
+    assert "after 20,000 rounds" in executed
+    assert "image/png" in executed
+
+
+@pytest.mark.slow
+def test_plain_papermill_refuses_a_misspelt_parameter(tmp_path):
+    log = papermill(ROOT / "notebooks" / "04_bast.ipynb", tmp_path, "-p", "round", "5", status=1)
+    assert "did you mean 'rounds'" in log
+
+
+@pytest.mark.slow
+def test_a_downloaded_notebook_runs_on_its_own(quick_build, tmp_path):
+    def results(path):
+        cells = json.loads(path.read_text())["cells"]
+        return [out["data"] for cell in cells for out in cell.get("outputs", []) if "data" in out]
+
+    (download,) = quick_build.glob("html/_downloads/*/03_flat_ucb.ipynb")
+    papermill(download, tmp_path)
+    assert results(tmp_path / "out.ipynb") == results(download) != []

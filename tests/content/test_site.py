@@ -1,0 +1,192 @@
+"""Every page of the built book in headless Chromium, served under a sub-path."""
+
+import re
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote, urldefrag
+
+import pytest
+from books import ROOT, bats_book, claims, code, own_book, prose, save
+from playwright.sync_api import expect
+
+from bats_core import plots
+
+pytestmark = pytest.mark.slow
+PAGES = re.findall(r"(?:root|file): (\w+)", (ROOT / "book" / "_toc.yml").read_text())
+
+
+@pytest.fixture(scope="module")
+def base(site, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("server")
+    (folder / "course").symlink_to(site)
+
+    class Quiet(SimpleHTTPRequestHandler):
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/course/"
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(browser, base):
+    """Opens a page at phone width. No error may be logged, and no request fail or leave."""
+    page, faults = browser.new_page(viewport={"width": 390, "height": 800}), []
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    page.route(lambda url: not url.startswith(base), refuse)
+    page.on("response", lambda response: response.ok or faults.append(response.url))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+
+    def go(address):
+        page.goto(base + address)
+        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return page
+
+    yield go
+    page.close()
+    assert faults == []
+
+
+def math_faults(page):
+    """Formulas that stayed raw or turned red, and TeX or markup loose in the text."""
+    return page.evaluate(r"""() => {
+        const article = document.querySelector("article.bd-article").cloneNode(true);
+        const red = 'mjx-merror, mjx-container [style*="red"], mjx-container [mathcolor="red"]';
+        const formulas = [...article.querySelectorAll(".math")];
+        const raw = formulas.filter(e => !e.querySelector("mjx-container"));
+        const faults = [...raw, ...article.querySelectorAll(red)].map(e => e.outerHTML);
+        article.querySelectorAll("mjx-container, pre, code, script").forEach(e => e.remove());
+        const loose = article.textContent.match(/.*(\$|\\[a-z(]|\*\*|:::|<<|\{\w+:?\w*\}).*/g);
+        return faults.concat(loose ?? []);
+    }""")
+
+
+def cut_off_formulas(page):
+    """Displayed formulas that are wider than their place, once everything is unfolded."""
+    return page.evaluate("""async () => {
+        await document.fonts.ready;
+        document.querySelectorAll("details").forEach(fold => fold.open = true);
+        await new Promise(done => setTimeout(() => requestAnimationFrame(done), 200));
+        const boxes = [...document.querySelectorAll("div.math")];
+        return boxes.filter(box => box.scrollWidth > box.clientWidth + 1).map(b => b.textContent);
+    }""")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole(name, visit, base, site):
+    page = visit(f"{name}.html")
+    assert math_faults(page) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.locator(".cell_output .stderr").all_text_contents() == []
+    assert cut_off_formulas(page) == []
+
+    images = page.evaluate("[...document.images].map(i => [i.src, i.naturalWidth, i.alt])")
+    assert all(width and alt for _, width, alt in images)
+    weight = [site / unquote(src.removeprefix(base)) for src, *_ in images if src.startswith(base)]
+    assert sum(path.stat().st_size for path in [*weight, site / f"{name}.html"]) < 3e6
+    for figure in page.locator("article figure, .bats-caption").all():
+        assert figure.locator("a[href$='.csv']").count() == 1
+
+    for link in set(page.evaluate("[...document.links].map(a => a.href)")):
+        address, anchor = urldefrag(link)
+        if "127.0.0.1" in address:
+            target = site / unquote(address.removeprefix(base))
+            assert target.is_file(), link
+            assert not anchor or f'id="{unquote(anchor)}"' in target.read_text(), link
+
+
+@pytest.mark.parametrize("tex", [r"\nosuchmacro", r"\frac{1}{2"])
+def test_broken_math_would_be_noticed(tex, visit):
+    page = visit("00_primer.html")
+    page.evaluate(
+        """tex => {
+        const span = Object.assign(document.createElement("span"), {className: "math"});
+        span.textContent = `\\\\(${tex}\\\\)`;
+        document.querySelector("article.bd-article").append(span);
+        return MathJax.typesetPromise([span]);
+    }""",
+        tex,
+    )
+    assert math_faults(page)
+
+
+def test_the_phone_menu_opens(visit):
+    page = visit("index.html")
+    link = page.locator(".bd-sidebar-primary").get_by_role("link", name="Scorecard")
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").click()
+    expect(link).to_be_in_viewport()
+
+
+def test_search_finds_bast(visit):
+    results = visit("search.html?q=BAST").locator("#search-results a[href^='04_bast']")
+    expect(results.first).to_be_visible()
+
+
+ANIMATION = """from bats_book.chapter import Chapter
+Chapter(globals()).animation("film", lambda figure, k: figure.text(k / 3, 0.5, "x"), list("abc"),
+    caption="C", alt="A", data={"k": [0, 1, 2]})"""
+
+
+@pytest.fixture(scope="module")
+def own_page(tmp_path_factory):
+    """A reader's chapter with an animation and two wide formulas, one of them folded."""
+    book, wide = own_book(tmp_path_factory.mktemp("own"), "mine"), f"$${'x + ' * 12}y$$"
+    save(book, "mine", prose(f"# Mine\n\n{wide}"), prose(wide, "solution"), code(ANIMATION))
+    bats_book("build", cwd=book)
+    return (book / "_build" / "html" / "mine.html").as_uri()
+
+
+def test_an_animation_scrubs_and_plays(own_page, browser):
+    with browser.new_page() as page:
+        page.goto(own_page)
+        player = page.locator(".bats-player")
+        image = player.locator("img")
+        last = image.get_attribute("src")
+        player.locator("input").fill("0")
+        first = image.get_attribute("src")
+        assert first != last
+        player.get_by_role("button", name="Play").click()
+        expect(image).not_to_have_attribute("src", first)
+
+
+def test_a_wide_formula_shrinks_to_fit_a_phone(own_page, browser):
+    with browser.new_page() as page:
+        page.goto(own_page)
+        page.evaluate("async () => { await MathJax.startup.promise }")
+        assert page.locator("div.math mjx-math").first.bounding_box()["width"] > 390
+        page.set_viewport_size({"width": 390, "height": 800})
+        assert cut_off_formulas(page) == []
+
+
+def test_each_claim_is_one_click_from_its_code(visit, site):
+    page = visit("scorecard.html")
+    recorded = claims(site.parent / "claims.json").values()
+    links = page.locator(".bats-claim .admonition-title a")
+    found = links.evaluate_all("links => links.map(a => a.getAttribute('href'))")
+    assert sorted(found) == sorted(claim["link"] for claim in recorded)
+    page.locator(".bats-claim .admonition-title a[href$='#claim-chain-depth-20']").click()
+    expect(page.locator(".cell details[open]")).to_contain_text('"chain-depth-20"')
+    expect(page.locator("#claim-chain-depth-20 .bats-claim")).to_be_in_viewport()
+
+
+def test_a_figures_type_is_about_as_large_as_the_text(visit):
+    page = visit("03_flat_ucb.html")
+    page.set_viewport_size({"width": 1600, "height": 900})
+    points = plots.STYLE["figure.figsize"][0] * 72
+    scale = page.locator("figure img").first.bounding_box()["width"] / points
+    text = page.evaluate("parseFloat(getComputedStyle(document.querySelector('article')).fontSize)")
+    assert scale * plots.STYLE["font.size"] == pytest.approx(text, rel=0.1)
+
+
+def test_a_quick_build_says_so_on_every_page(quick_build):
+    for name in PAGES:
+        assert "Quick build." in (quick_build / "html" / f"{name}.html").read_text(), name

@@ -1,0 +1,66 @@
+"""We leave other people's Numba code alone, and outlive a change to Numba's internals."""
+
+import re
+import sys
+
+import pytest
+from books import ROOT, run
+
+NEIGHBOUR = """
+import math, re, typing, numba
+
+class Settings(typing.NamedTuple):
+    bound: float
+    term: float
+    reads_parent: int
+
+def mine(s):
+    return math.sqrt(s.bound + s.term) * s.reads_parent / 2 - 2 ** -s.reads_parent
+
+compiled = numba.njit(mine)
+print(compiled(Settings(1.0, 3.0, 5)), compiled.nopython_signatures)
+print(re.findall(r"(?m)^  (?:%\\S+ = )?(\\w+)", compiled.inspect_llvm(compiled.signatures[0])))
+"""
+SEARCH = """
+import bats_core as bats
+mine = bats.policy(lambda node: node.mean + 2**-node.depth / node.visits)
+print(bats.search(bats.Tree([0.2, 0.5, 0.4, 0.8]), {}, 300))
+"""
+
+
+def python(code, **variables):
+    return run(sys.executable, "-c", code, **variables)
+
+
+def test_a_neighbours_code_compiles_to_the_same_instructions():
+    alone, beside = python(NEIGHBOUR), python(SEARCH.format("mine") + NEIGHBOUR)
+    assert alone.startswith("5.0 ") and "'fadd'" in alone  # in Numba, 2 ** -5 is 0
+    assert beside.partition("\n")[2] == alone
+
+
+def test_one_file_knows_numbas_internals():
+    private = re.compile(r"numba\.core|\b_nrt\b|\._cache\b|fndesc|unittest")
+    sources = [*ROOT.glob("bats_core/**/*.py"), *ROOT.glob("bats_book/**/*.py")]
+    users = [path.name for path in sources if private.search(path.read_text())]
+    assert users == ["numba_internals.py"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("change", "policy", "note"),
+    [
+        ("del core.caching.CompileResultCacheImpl", "bats.PUCT()", "compiles the searches again"),
+        (
+            "core.caching.FunctionCache.__init__ = None",
+            "bats.PUCT()",
+            "compiles the searches again",
+        ),
+        ("del core.cpu.CPUTargetOptions.__mro__[1]._nrt", "bats.PUCT()", "searches are slower"),
+        ("del core.untyped_passes.IRProcessing", "mine", "runs as plain Python"),
+    ],
+)
+def test_a_part_that_moves_costs_only_time_and_a_note(change, policy, note, tmp_path):
+    search = SEARCH.format(policy)
+    printed = python(f"from numba import core; {change}\n{search}", NUMBA_CACHE_DIR=tmp_path)
+    assert printed.startswith(python(search))
+    assert printed.count("RuntimeWarning") == 1 and note in printed
