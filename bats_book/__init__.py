@@ -14,22 +14,21 @@ SCHEDULER_VARIABLE = "BATS_BOOK_SCHEDULER"  # the Dask scheduler that its sweeps
 
 # The module of each name. They are loaded when asked for: the command must start without them.
 _HOMES = {
-    "Chapter": "chapter",
-    "all_of": "estimates",
-    "frequency": "estimates",
-    "mean": "estimates",
-    "mean_ratio": "estimates",
-    "means": "estimates",
-    "rarely_fails": "claims",
-    "rounds_per_leaf": "claims",
+    "COLORS": "bats_core.plots",
+    "Chapter": "bats_book.chapter",
+    "all_of": "bats_book.estimates",
+    "frequency": "bats_book.estimates",
+    "mean": "bats_book.estimates",
+    "mean_ratio": "bats_book.estimates",
+    "means": "bats_book.estimates",
 }
-__all__ = list(_HOMES)
+__all__ = [*_HOMES, "claims"]
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(_HOMES[name]), name)
 
 
 class BuildError(Exception):

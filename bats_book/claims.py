@@ -27,14 +27,15 @@ def decide(holds: bool | None, fixed: bool | None, needs: Mapping[str, bool]) ->
 
 
 def rarely_fails(
-    failures: Frequency, beta: float, *also: bool | None, more: str = ""
+    failures: Frequency, beta: float, *also: bool | None, more: str = "", paper: str = ""
 ) -> dict[str, Any]:
     """The fields of a claim that something fails with probability at most beta.
 
-    ``also`` are further tests that the claim must pass, and ``more`` ends its rule.
+    ``also`` are further tests that the claim must pass, and ``more`` ends its rule. ``paper``
+    is the paper's side, if that says more than the probability.
     """
     return {
-        "paper": f"it fails with probability at most {beta}",
+        "paper": paper or f"it fails with probability at most {beta}",
         "rule": f"The failure rate's 95% interval lies below $\\beta$. {more}".strip(),
         "evidence": "simulation",
         "holds": all_of([failures.below(beta), *also]),

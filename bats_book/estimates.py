@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy  # it loads `special` when that is first used
 
 LEVEL = 0.95
 
@@ -70,7 +70,7 @@ def mean(samples: Iterable[float]) -> Estimate:
     if runs < 2:
         return Estimate(value, -math.inf, math.inf, math.inf, runs)
     error = float(values.std(ddof=1)) / math.sqrt(runs)
-    half = float(special.stdtrit(runs - 1, (1 + LEVEL) / 2)) * error
+    half = float(scipy.special.stdtrit(runs - 1, (1 + LEVEL) / 2)) * error
     return Estimate(value, value - half, value + half, error, runs)
 
 
@@ -88,8 +88,10 @@ def frequency(events: Iterable[bool]) -> Frequency:
     """The share of runs in which something happened, with Clopper and Pearson's interval."""
     flags = [bool(event) for event in events]
     count, runs, tail = sum(flags), len(flags), (1 - LEVEL) / 2
-    low = float(special.betaincinv(count, runs - count + 1, tail)) if count else 0.0
-    high = float(special.betaincinv(count + 1, runs - count, 1 - tail)) if count < runs else 1.0
+    low = float(scipy.special.betaincinv(count, runs - count + 1, tail)) if count else 0.0
+    high = (
+        float(scipy.special.betaincinv(count + 1, runs - count, 1 - tail)) if count < runs else 1.0
+    )
     padded = (count + 2) / (runs + 4)  # so that a count of 0 still has an error
     return Frequency(count / runs, low, high, math.sqrt(padded * (1 - padded) / runs), runs)
 

@@ -18,6 +18,12 @@ NOTEBOOKS = {path.stem: Notebook.read(path) for path in notebook_files(Path(__fi
 
 def execute(name, **given):
     """The claims at quick scale, and all else that is computed: figures' data, tables, prints."""
+    *_, last = cell_by_cell(name, **given)
+    return last
+
+
+def cell_by_cell(name, **given):
+    """The same, as it stands after each cell."""
     matplotlib.use("agg")
     notebook, namespace, claims, printed = NOTEBOOKS[name], {}, {}, io.StringIO()
 
@@ -29,16 +35,20 @@ def execute(name, **given):
         matplotlib.pyplot.close("all")
         print(pictures.as_csv(data))
 
-    with (
-        mock.patch.object(chapter, "display", display),
-        mock.patch.multiple(chapter.Chapter, figure=picture, animation=picture),
-        mock.patch.object(chapter.Chapter, "table", lambda _, c: print([*map(list, c.values())])),
-        contextlib.redirect_stdout(printed),
-    ):
-        for cell in notebook.cells(notebook.overrides(quick=True, given=given)):
-            if cell["cell_type"] == "code" and "solution" not in tags(cell):
+    def table(book, columns):
+        print([*map(list, columns.values())])
+
+    for cell in notebook.cells(notebook.overrides(quick=True, given=given)):
+        if cell["cell_type"] == "code" and "solution" not in tags(cell):
+            with (
+                mock.patch.object(chapter, "display", display),
+                mock.patch.multiple(
+                    chapter.Chapter, figure=picture, animation=picture, table=table
+                ),
+                contextlib.redirect_stdout(printed),
+            ):
                 exec(cell["source"], namespace)
-    return claims, printed.getvalue()
+            yield dict(claims), printed.getvalue()
 
 
 if __name__ == "__main__":

@@ -4,12 +4,19 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from bats_core._support.cores import cores
+
 pytest.register_assert_rewrite("books")
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since a worker often waits: for pip, a browser or a shared build."""
+    return min(cores() + 1, 4)
 
 
 @pytest.fixture(scope="session")

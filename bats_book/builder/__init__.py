@@ -1,5 +1,7 @@
 """What the `bats-book` command does. No notebook imports any of it."""
 
+SOLUTION, SOLUTION_END = "bats-solution", "bats-solution-end"  # classes around a folded solution
+
 
 def write_failure(error: OSError) -> str:
     """What to tell the user. `files` reports a failed read as bad input, so this is a write."""

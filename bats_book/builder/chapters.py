@@ -12,7 +12,7 @@ from typing import Any
 from urllib.parse import quote
 
 from .. import markup
-from . import pages
+from . import SOLUTION, SOLUTION_END, pages
 from .execution import record
 from .notebook import TITLE, Cell, is_removed, tags, title_cell
 
@@ -100,8 +100,8 @@ def page(
             else:
                 body.append(cell)
         if solution and not all(map(is_removed, body)):
-            end = markup.directive("div", pages.SOLUTION_END, "")
-            body = [prose(pages.folded("Solution", "", pages.SOLUTION)), *body, prose(end)]
+            end = markup.directive("div", SOLUTION_END, "")
+            body = [prose(pages.folded("Solution", "", SOLUTION)), *body, prose(end)]
         shown += body
     return [{**cell, "id": f"cell-{number}"} for number, cell in enumerate(shown)]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from scipy import special
+import scipy
 from tabulate import tabulate
 
 from .files import read_json, write_json
@@ -23,7 +23,7 @@ def tolerance(expected: dict[str, Any], found: dict[str, Any]) -> float:
     cannot hide behind the noise that it adds.
     """
     error = float(expected["error"])
-    quantile = special.stdtrit(max(2 * expected["runs"] - 2, 1), 1 - FALSE_ALARM / 2)
+    quantile = scipy.special.stdtrit(max(2 * expected["runs"] - 2, 1), 1 - FALSE_ALARM / 2)
     both = math.hypot(error, min(float(found["error"]), 3 * error))
     return float(quantile * both + SLACK * abs(float(expected["value"])))
 

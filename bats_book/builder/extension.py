@@ -1,4 +1,7 @@
-"""The Sphinx extension that every build adds to the book's own."""
+"""The Sphinx extension that every build adds to the book's own.
+
+It imports `live` only for a page that has a live figure, since that takes half a second.
+"""
 
 from pathlib import PurePosixPath
 from typing import Any
@@ -9,8 +12,7 @@ from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.docutils import SphinxDirective
 
-from .. import live
-from .pages import SOLUTION, SOLUTION_END
+from . import SOLUTION, SOLUTION_END
 
 
 def _link_to_either_format(app: Sphinx, doctree: nodes.document) -> None:
@@ -55,6 +57,8 @@ class _LiveFigure(SphinxDirective):
     has_content = True
 
     def run(self) -> list[nodes.Node]:
+        from .. import live
+
         still = nodes.Element()
         self.state.nested_parse(self.content, self.content_offset, still)
         opening = nodes.raw("", live.opening_tag(self.arguments[0]), format="html", live=True)
@@ -64,6 +68,8 @@ class _LiveFigure(SphinxDirective):
 def _load_live_figures(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
     """Only a page that has a live figure loads their files. The build adds those to the site."""
     if tree and any(raw.get("live") for raw in tree.findall(nodes.raw)):
+        from .. import live
+
         app.add_css_file(f"{live.folder()}/{live.STYLE}", priority=900)  # after the theme's
         for script in live.SCRIPTS:
             app.add_js_file(f"{live.folder()}/{script}", priority=900, loading_method="defer")

@@ -6,8 +6,6 @@ from typing import Any
 from .. import live as live_figures
 from ..markup import claim_text, directive, fenced, verdict_words
 
-SOLUTION, SOLUTION_END = "bats-solution", "bats-solution-end"  # classes around a folded solution
-
 
 def figure(
     name: str, alt: str, caption: str, player: str = "", live: str = "", width: int = 560

@@ -85,7 +85,7 @@ def _cause(error: Exception, kind: Any) -> str:
         cause = f"{found[1]!r} is not a number, a list or array of numbers, or a plain function"
     elif found := re.search(r"(?m)^\s*>>> (.*)", text):
         cause = f"compiled code has no {found[1].replace('float64', 'float')}"
-    place = re.search(r'File "(.*)", line (\d+):\n(?:.*\n)*?\s*(.*)\n\s*\^', text)
+    place = re.search(r'File "(.*)", line (\d+):\n(?:.+\n)*?\s*(.*)\n\s*\^', text)
     if place is None or Path(place[1]).name == Path(__file__).name:  # our own call says nothing
         return cause
     return f"{cause} (line {place[2]}: {place[3]})"

@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 from books import ROOT, claims, run
-from chapters import NOTEBOOKS, execute
+from chapters import NOTEBOOKS, cell_by_cell, execute
 
 from bats_book.builder.notebook import tags
 
@@ -32,20 +32,33 @@ def test_a_notebook_opened_on_colab_says_how_to_install_the_library(name):
 
 
 def computed(name, **given):
-    """Without the prose, which may merely repeat a parameter."""
-    found, printed = execute(name, **given)
-    return [claim["measured"] for claim in found.values()], printed
+    """After each cell. Without the prose, which may merely repeat a parameter."""
+    for found, printed in cell_by_cell(name, **given):
+        yield [claim["measured"] for claim in found.values()], printed
 
 
-usual = cache(computed)
+@cache
+def usual(name):
+    return list(computed(name))
+
+
+def another(name, parameter):
+    value = NOTEBOOKS[name].values(quick=True)[parameter]
+    return OTHER.get(parameter) or (max(value // 2, 2) if isinstance(value, int) else value / 2)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "parameter"), EVERY_PARAMETER)
 def test_each_parameter_changes_the_results(name, parameter):
-    value = NOTEBOOKS[name].values(quick=True)[parameter]
-    other = OTHER.get(parameter) or (max(value // 2, 2) if isinstance(value, int) else value / 2)
-    assert computed(name, **{parameter: other}) != usual(name)
+    changed = computed(name, **{parameter: another(name, parameter)})
+    assert any(old != new for old, new in zip(usual(name), changed, strict=True))  # stops early
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_chapter_runs_to_its_end_with_every_parameter_changed(name):
+    given = {each: another(name, each) for each in NOTEBOOKS[name].parameters}
+    assert list(computed(name, **given))[-1] != usual(name)[-1]
 
 
 @pytest.mark.slow
