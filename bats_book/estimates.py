@@ -88,10 +88,9 @@ def frequency(events: Iterable[bool]) -> Frequency:
     """The share of runs in which something happened, with Clopper and Pearson's interval."""
     flags = [bool(event) for event in events]
     count, runs, tail = sum(flags), len(flags), (1 - LEVEL) / 2
-    low = float(scipy.special.betaincinv(count, runs - count + 1, tail)) if count else 0.0
-    high = (
-        float(scipy.special.betaincinv(count + 1, runs - count, 1 - tail)) if count < runs else 1.0
-    )
+    quantile = scipy.special.betaincinv
+    low = float(quantile(count, runs - count + 1, tail)) if count else 0.0
+    high = float(quantile(count + 1, runs - count, 1 - tail)) if count < runs else 1.0
     padded = (count + 2) / (runs + 4)  # so that a count of 0 still has an error
     return Frequency(count / runs, low, high, math.sqrt(padded * (1 - padded) / runs), runs)
 

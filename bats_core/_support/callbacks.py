@@ -55,9 +55,10 @@ def _compiled(saved: bytes, example: Any) -> Any:
     inner = restored(saved, numba.njit(pipeline_class=pipeline, **_OPTIONS))
 
     def guarded(a: Any, b: Any, c: Any, d: Any, e: Any, f: Any, g: Any) -> float:
+        record = kind(a, b, c, d, e, f, g)
         try:
-            return float(inner(kind(a, b, c, d, e, f, g)))
-        except Exception:
+            return float(inner(record))
+        except:  # noqa: E722 (the same as `except Exception` here, and quicker to compile)
             return math.nan
 
     cause = ""
