@@ -1,13 +1,7 @@
-"""How good the point is that `maximize` recommends, beside two other choices from the same runs."""
+"""How good the point is that `maximize` recommends, beside the highest reward of the same run."""
 
-import importlib
-import io
 import itertools
 import json
-import subprocess
-import sys
-import tempfile
-import zipfile
 from typing import Any
 
 import numpy as np
@@ -17,27 +11,16 @@ from objectives import LOW_NOISE, NOISES, OBJECTIVES
 import bats_core as bats
 from bats_book.claims import measurement
 from bats_book.estimates import mean
-from bats_core.growing.loop import from_unit
 
 RECORD = ROOT / "book" / "measurements" / "recommendations.json"
 PAGE = ROOT / "book" / "optimize.md"
-RELEASE = "67b1759"  # its rule slid a Gaussian window uphill from the best cell
 # The rule's constants were chosen on other functions, with other seeds.
 TITLES = ("Garland", "Branin", "Hartmann 3", "Ackley", "Rosenbrock", "Hartmann 6")
 BUDGETS, SEEDS = (200, 2_000, 20_000), range(20)
-RULES = {"ours": "`best.x`", "single": "Highest reward", "window": "Sliding average"}
+RULES = {"ours": "`best.x`", "single": "Highest reward"}
 
 
-def released_rule(folder: str) -> Any:
-    """The first release's `recommend`, from the repository's history."""
-    command = ["git", "archive", "--format=zip", "--prefix=first_release/", f"{RELEASE}:bats_core"]
-    archive = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
-    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
-    sys.path.append(folder)
-    return importlib.import_module("first_release.recommending").recommend
-
-
-def one_search(title: str, noise: str, seed: int, window: Any) -> list[dict[str, float]]:
+def one_search(title: str, noise: str, seed: int) -> list[dict[str, float]]:
     """At each budget, each rule's gap, and how well the recommendation describes its point."""
     objective, found = OBJECTIVES[title], []
     f = objective.sampler(noise, seed)
@@ -45,12 +28,10 @@ def one_search(title: str, noise: str, seed: int, window: Any) -> list[dict[str,
     for budget in BUDGETS:
         best, rewards = optimizer.run(f, budget, progress=False), optimizer.rewards
         value, highest = objective.mean(best.x), optimizer.points[rewards == rewards.max()]
-        slid = from_unit(window(optimizer._tree)[0], *np.array(objective.box).T)
         found.append(
             {
                 "ours": objective.gap(best.x),
                 "single": objective.gap(np.random.default_rng(seed).choice(highest)),
-                "window": objective.gap(slid),
                 "excess": best.estimate - value,
                 "error": abs(best.estimate - value),
                 "held": float(best.interval[0] <= value <= best.interval[1]),
@@ -68,10 +49,9 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
         rows.append([f"{noise}, {budget:,}", *(f"{value:.3f}" for value in means)])
     losses = [
         f"{case['objective']} with {case['noise']} noise at {case['budget']:,} "
-        f"({case['ours']['value']:.3f} against {rival['value']:.3f})"
+        f"({case['ours']['value']:.3f} against {case['single']['value']:.3f})"
         for case in cases
-        if (rival := min(case["single"], case["window"], key=lambda each: each["value"]))["high"]
-        < case["ours"]["low"]
+        if case["single"]["high"] < case["ours"]["low"]
     ]
     runs = sum(case["held"]["runs"] for case in cases)
     held = sum(round(case["held"]["value"] * case["held"]["runs"]) for case in cases)
@@ -82,20 +62,19 @@ def blocks(measured: dict[str, Any]) -> dict[str, str]:
         f"functions, in {min(dims)} to {max(dims)} dimensions: {titles}. They are rescaled to "
         f"[0.1, 0.9], and the Gaussian noise has standard deviation {measured['deviation']}. "
         f"`interval` held the true value in {held} of the {runs} recommendations. Function by "
-        f"function, another choice was clearly better (95% intervals apart) in {len(losses)} of "
-        f"the {len(cases)} cases{': ' * bool(losses)}{'; '.join(losses)}."
+        f"function, the highest reward was clearly better (95% intervals apart) in {len(losses)} "
+        f"of the {len(cases)} cases"
     )
+    text += f": {'; '.join(losses)}." if losses else "."
     header = ["Noise, evaluations", *RULES.values(), "Error of `estimate`"]
     return {"recommendations": f"{table(header, rows)}\n\n{text}"}
 
 
 def main() -> None:
     path, cases = output_file(__doc__, RECORD.stem), []
-    with tempfile.TemporaryDirectory() as folder:
-        window = released_rule(folder)
     for noise, title in itertools.product(NOISES, TITLES):
         print(f"{title}, {noise} noise", flush=True)
-        searches = [one_search(title, noise, seed, window) for seed in SEEDS]
+        searches = [one_search(title, noise, seed) for seed in SEEDS]
         where = {"objective": title, "dims": len(OBJECTIVES[title].box), "noise": noise}
         for budget, runs in zip(BUDGETS, zip(*searches, strict=True), strict=True):
             found = {name: measurement(mean(run[name] for run in runs)) for name in runs[0]}

@@ -1,11 +1,9 @@
 """Every figure of the manual's performance page, in one run. It wants an idle machine."""
 
-import importlib
 import math
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 import tracemalloc
@@ -23,7 +21,6 @@ from PyXAB.algos.HCT import HCT
 
 import bats_core as bats
 
-RELEASE = "67b1759"  # the first release, which today's code is timed against
 BAST = bats.BAST(bats.exponential(7))
 TREE = bats.Tree.from_function(bats.paper_function, depth=10)
 search = partial(bats.search, progress=False)
@@ -41,10 +38,10 @@ def fastest(tasks: dict[str, Callable[[], Any]], repeats: int = 5) -> dict[str, 
     return {name: min(each) for name, each in times.items()}
 
 
-def python(*arguments: Any, cwd: Path = ROOT, **variables: str) -> str:
+def python(*arguments: Any, **variables: str) -> str:
     """What a new interpreter prints."""
     command, environment = [sys.executable, *map(str, arguments)], os.environ | variables
-    return subprocess.check_output(command, cwd=cwd, env=environment, text=True)
+    return subprocess.check_output(command, cwd=ROOT, env=environment, text=True)
 
 
 def efg(means: Any) -> str:
@@ -133,44 +130,45 @@ def new_process() -> Figures:
     return figures | {"depth_20_bytes": int(python("-c", held))}
 
 
-def unpack_release(folder: Path) -> Path:
-    """The first release's files, from this checkout's history."""
-    archive = folder / "release.tar"
-    subprocess.run(["git", "archive", "--output", archive, RELEASE], cwd=ROOT, check=True)
-    with tarfile.open(archive) as files:
-        files.extractall(folder / "release", filter="data")
-    return folder / "release"
-
-
-def policies_against_release() -> Figures:
-    """Seconds for a million rounds. Both libraries are loaded, and take turns."""
-
-    def tasks(library: Any, depth: int) -> dict[str, Callable[[], Any]]:
-        tree = library.Tree.from_function(bats.paper_function, depth)
-        smooth = library.exponential(7)
-        policies = {
-            "UCT": library.UCT(),
-            "UCT, square-root bonus": library.UCT("sqrt"),
-            "Modified UCT": library.ModifiedUCT(),
-            "Flat UCB": library.FlatUCB(),
-            "BAST": library.BAST(smooth),
-            "BAST, KL interval": library.BAST(smooth, interval="kl"),
-        } | ({"PUCT": library.PUCT()} if library is bats else {})
-        play = partial(library.search, tree, rounds=10**6, progress=False)
-        return {name: partial(play, policy=policy) for name, policy in policies.items()}
-
+def policies() -> Figures:
+    """Seconds for a million rounds."""
+    offered = {
+        "UCT": bats.UCT(),
+        "UCT, square-root bonus": bats.UCT("sqrt"),
+        "Modified UCT": bats.ModifiedUCT(),
+        "Flat UCB": bats.FlatUCB(),
+        "BAST": BAST,
+        "BAST, KL interval": bats.BAST(bats.exponential(7), interval="kl"),
+        "PUCT": bats.PUCT(),
+    }
+    trees = {
+        "10": (TREE, 12),
+        "20": (bats.Tree.from_function(bats.paper_function, 20), 6),
+        "game": (bats.examples.random_game(0, arity=3, depth=6), 6),
+    }
     figures: Figures = {}
-    with tempfile.TemporaryDirectory() as name:
-        (unpack_release(Path(name)) / "bats_core").rename(Path(name) / "first_release")
-        sys.path.append(name)
-        release = importlib.import_module("first_release")
-        for depth, repeats in (10, 12), (20, 6):
-            now, then = tasks(bats, depth), tasks(release, depth)
-            for policy, task in now.items():
-                rivals = {"now": task} | ({"then": then[policy]} if policy in then else {})
-                for when, seconds in fastest(rivals, repeats).items():
-                    figures[f"{policy}/{depth}/{when}"] = seconds
+    for label, (tree, repeats) in trees.items():
+        tasks = {
+            f"{name}/{label}": partial(search, tree, policy, 10**6)
+            for name, policy in offered.items()
+        }
+        figures |= fastest(tasks, repeats)
     return figures
+
+
+def compiling() -> Figures:
+    """Seconds to compile the five built-in policies from nothing, for a binary tree."""
+    script = (
+        "import time, bats_core as b; started = time.perf_counter()\n"
+        "for p in b.UCT(), b.PUCT(), b.ModifiedUCT(), b.FlatUCB(), b.BAST(b.exponential(7)):\n"
+        "    b.search(b.Tree([0.2, 0.8]), p, 1)\n"
+        "print(time.perf_counter() - started)"
+    )
+    times = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as empty:
+            times.append(float(python("-c", script, NUMBA_CACHE_DIR=empty)))
+    return {"five": min(times)}
 
 
 def own_policy() -> Figures:
@@ -178,6 +176,7 @@ def own_policy() -> Figures:
     def uct(node: Any) -> float:
         return node.mean + math.sqrt(2 * math.log(node.parent_visits) / node.visits)
 
+    search(TREE, bats.policy(lambda node: node.mean), 1)  # the loop itself is compiled only once
     first = fastest({"compile": partial(search, TREE, uct, 1)}, 1)
     return first | fastest({"search": partial(search, TREE, uct, 10**6)})
 
@@ -197,22 +196,22 @@ def builds() -> Figures:
     figures: Figures = {}
     with tempfile.TemporaryDirectory() as name:
         folder, command = Path(name), ["-m", "bats_book"]
-        book, release = folder / "book", unpack_release(folder)
+        book = folder / "book"
         python(*command, "copy", book)
 
-        def build(label: str, out: str, *options: Any, cwd: Path = ROOT) -> None:
+        def build(label: str, out: str, *options: Any) -> None:
             caches = dict.fromkeys(["NUMBA_CACHE_DIR", "MPLCONFIGDIR"], f"{folder / out}-caches")
             started = time.perf_counter()
-            python(*command, "build", "--out", folder / out, *options, cwd=cwd, **caches)
+            python(*command, "build", "--out", folder / out, *options, **caches)
             figures[label] = time.perf_counter() - started
 
         build("quick", "quick", "--source", book, "--quick")
         build("full", "full", "--source", book)
         edited = book / "notebooks" / "03_flat_ucb.ipynb"
         edited.write_bytes(edited.read_bytes().replace(b"# Flat UCB", b"# Flat UCB, edited", 1))
-        build("rebuild", "full", "--source", book)
-        build("six_then", "then", cwd=release)
-        build("six_now", "now", "--source", book, *(f"--only={k}" for k in range(1, 7)))
+        build("after_prose", "full", "--source", book)
+        edited.write_bytes(edited.read_bytes().replace(b"import math", b"import math  # edited", 1))
+        build("after_code", "full", "--source", book)
     return figures
 
 
@@ -224,7 +223,8 @@ def main() -> None:
         two_cores,
         ten_times_the_rounds,
         new_process,
-        policies_against_release,
+        compiling,
+        policies,
         own_policy,
         live_against_native,
         other_calls,

@@ -10,14 +10,11 @@ PAGE = ROOT / "book" / "performance.md"
 
 
 def _policies(times: dict[str, float], own: dict[str, float]) -> str:
-    def cell(policy: str, depth: int) -> str:
-        now, then = (times.get(f"{policy}/{depth}/{when}", 0) for when in ("now", "then"))
-        return f"{1e3 * now:.0f} ms" + (f" ({then / now:.2f}×)" if then else "")
-
+    trees = {"10": "Depth 10", "20": "Depth 20", "game": "A game"}
     names = dict.fromkeys(key.partition("/")[0] for key in times)
-    rows = [[name, cell(name, 10), cell(name, 20)] for name in names]
-    rows.append(["UCT, written with `@bats.policy`", f"{1e3 * own['search']:.0f} ms", ""])
-    return table(["Policy", "Depth 10", "Depth 20"], rows)
+    rows = [[name, *(f"{1e3 * times[f'{name}/{t}']:.0f} ms" for t in trees)] for name in names]
+    rows.append(["UCT, written with `@bats.policy`", f"{1e3 * own['search']:.0f} ms", "", ""])
+    return table(["Policy", *trees.values()], rows)
 
 
 def _rivals(uct: dict[str, float], hct: dict[str, float]) -> str:
@@ -47,7 +44,8 @@ def _calls(speed: dict[str, Any]) -> str:
         "A process that holds a run of depth 20": f"{new['depth_20_bytes'] / 1e6:.0f} MB",
         "The first result in a new process": f"{new['first_result']:.2f} s, or "
         f"{new['first_ever']:.1f} s with nothing compiled",
-        "Compiling one more `@bats.policy`": f"{speed['own_policy']['compile']:.1f} s",
+        "Compiling the five built-in policies": f"{speed['compiling']['five']:.1f} s",
+        "Compiling one more `@bats.policy`": f"{speed['own_policy']['compile']:.2f} s",
         '`hitting_time(20, "sqrt")`': f"{1e3 * calls['hitting_time']:.0f} ms",
         "`grow` for $10^4$ rounds": f"{calls['grow_exact']:.2f} s",
         '`grow` for $10^6$ rounds, with `horizon="doubling"`': f"{calls['grow_doubling']:.1f} s",
@@ -69,9 +67,8 @@ def _builds(builds: dict[str, float]) -> str:
     rows = {
         "The whole book, cold": f"{builds['full']:.0f} s",
         "The same with `--quick`": f"{builds['quick']:.0f} s",
-        "Again, after an edit to the Flat UCB chapter": f"{builds['rebuild']:.0f} s",
-        "Chapters 1 to 6, cold": f"{builds['six_now']:.0f} s, where the first release's take "
-        f"{builds['six_then']:.0f} s",
+        "Again, after an edit to a chapter's prose": f"{builds['after_prose']:.0f} s",
+        "Again, after an edit to the Flat UCB chapter's code": f"{builds['after_code']:.0f} s",
     }
     return table(["Build", "Time"], rows.items())
 
@@ -81,7 +78,7 @@ def blocks(speed: dict[str, Any]) -> dict[str, str]:
     versions = ", ".join(f"{name} {version}" for name, version in speed["versions"].items())
     return {
         "setting": f"Measured on {speed['date']}, on {speed['machine']}, with {versions}.",
-        "policies": _policies(speed["policies_against_release"], speed["own_policy"]),
+        "policies": _policies(speed["policies"], speed["own_policy"]),
         "rivals": _rivals(speed["uct_against_openspiel"], speed["bast_against_hct"]),
         "calls": _calls(speed),
         "builds": _builds(speed["builds"]),
