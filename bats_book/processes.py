@@ -83,7 +83,7 @@ def require_room(log: str, product: str, *folders: Path) -> None:
     """If a child failed for want of room on the disk, do not let a cell or a page be blamed."""
     causes = [os.strerror(errno.ENOSPC), os.strerror(errno.EFBIG), "Disk quota exceeded"]
     if any(shutil.disk_usage(folder).free < 2**16 for folder in folders):  # no room for the log
-        log = causes[0]
+        raise BuildError(f"could not write {product}: {causes[0]}")
     if cause := next((cause for cause in causes if cause in log), None):
         raise BuildError(f"could not write {product}: {cause}")
 

@@ -16,12 +16,11 @@ __all__ = ["FOLDER_VARIABLE", "RECORD", "SCHEDULER_VARIABLE", "BuildError"]
 __path__: list[str] = []  # which lets a plain module have submodules
 
 _OLD = "bats_core.companion."
-_ELSEWHERE = {"examples": "bats_core.examples", "builder.processes": "bats_book.processes"}
 
 
 def _new_name(old: str) -> str:
     inner = old.removeprefix(_OLD)
-    return _ELSEWHERE.get(inner, f"bats_book.{inner}")
+    return "bats_core.examples" if inner == "examples" else f"bats_book.{inner}"
 
 
 class _Redirect(MetaPathFinder, Loader):

@@ -62,8 +62,9 @@ def build(
         due = [jobs[name] for name in set(selected) - {result.name for result in kept}]
         due.sort(key=lambda job: (-job.expected_seconds(), job.notebook.name))
         running = [pool.submit(job.run, scratch, scheduler, stop) for job in due]
+        finished = (future.result() for future in as_completed(running))
         results, kernels = {}, None
-        for result in chain(kept, (future.result() for future in as_completed(running))):
+        for result in chain(kept, finished):
             results[result.name] = result
             if kernels is None and any(figure["live"] for figure in result.records("figure")):
                 # This queues behind the notebooks, and goes on while Sphinx has only one core busy.

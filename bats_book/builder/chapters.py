@@ -143,8 +143,8 @@ def _output(output: dict[str, Any], findings: Findings) -> dict[str, Any] | None
             text = pages.figure(name, alt, caption, player, live, found["width"])
         case {"kind": "claim", "claim": claim}:
             text = pages.verdict_box(findings.claims[claim["id"]])
-        case {"kind": "text", "text": text}:
-            pass
+        case {"kind": "text"} as found:
+            text = found["text"]
         case {"kind": _}:  # a caption or the answer: both are shown elsewhere
             return None
         case _:

@@ -74,14 +74,15 @@ def check(source: Path, out: Path, update: bool) -> bool:
     quick = found["scale"] == "quick"
     path = source / "book" / "expected" / ("quick.json" if quick else "full.json")
     for name, executed in found["notebooks"].items():
-        fingerprint = executed.pop("fingerprint", "")  # an expectation has none
-        if name not in chapters or fingerprint != chapters[name].fingerprint():
+        if name not in chapters or executed.get("fingerprint") != chapters[name].fingerprint():
             raise ValueError(f"{name} or what it uses has changed since this build; build again")
     if update:
         if source == PACKAGED.resolve():
             raise ValueError("--update needs a book of your own: see 'bats-book copy'")
         if absent := sorted(set(chapters) - set(found["notebooks"])):
             raise ValueError(f"--update needs a whole build, and this one lacks {absent[0]}")
+        for executed in found["notebooks"].values():
+            del executed["fingerprint"]  # an expectation outlives changes to the code
         path.parent.mkdir(exist_ok=True)
         write_json(path, found)
         print(f"{path} now expects this build's {len(found['claims'])} claims")

@@ -148,7 +148,8 @@ class Job:
         for cell, ran in zip(code_cells(cells), code_cells(executed["cells"]), strict=True):
             cell["outputs"] = [each for each in ran["outputs"] if not _is_font_notice(each)]
             cell["execution_count"] = ran["execution_count"]
-        settings = {**self.notebook.content["metadata"], RECORD: None}
+        settings = dict(self.notebook.content["metadata"])
+        settings.pop(RECORD, None)
         settings |= {key: executed["metadata"].get(key) for key in ("language_info", "widgets")}
         return as_notebook(cells, {key: value for key, value in settings.items() if value})
 

@@ -52,8 +52,8 @@ def _makes_a_chapter(cell: Cell) -> bool:
     """Whether a cell calls ``Chapter``, which gives the parameters' names a meaning."""
     try:
         found = [node for statement in statements(cell["source"]) for node in ast.walk(statement)]
-    except SyntaxError:  # the kernel will report it
-        return False
+    except SyntaxError:  # IPython's own syntax, such as `files = !ls`
+        return "Chapter(" in cell["source"]
     called = (ast.unparse(node.func) for node in found if isinstance(node, ast.Call))
     return any(name.rpartition(".")[2] == "Chapter" for name in called)
 

@@ -67,11 +67,13 @@ def _policy(entry: menu.Entry) -> dict[str, Any]:
     python, shapes = entry.python, {"depth": [*map(str, DEPTHS)], "minimax": ["false", "true"]}
     longest = _request(python, {}, MAX_ROUNDS).rule
     part = _tabulated_part(longest)
+    table = None if part is None else {"kind": type(part).__name__, "length": len(part.table)}
+    constants = STEPS["c"] if entry.c else []
     return entry._asdict() | {
         "kind": type(longest).__name__,
-        "table": part and {"kind": type(part).__name__, "length": len(part.table)},
+        "table": table,
         "rule": tabulate(lambda settings: _request(python, settings).rule, _axes(python) | shapes),
-        "exact": {c: _exact_visits(entry, c) for c in STEPS["c"] if entry.c},
+        "exact": {c: _exact_visits(entry, c) for c in constants},
     }
 
 

@@ -37,7 +37,7 @@ def _parse(text: str, machine: Any) -> Any:
 
 def _exported(name: str, function: Any, kinds: tuple[Any, ...], machine: Any) -> Any:
     """A module that offers one function under a plain name, and hides everything else."""
-    options: Any = {"no_cpython_wrapper": True, **OPTIONS}
+    options: Any = OPTIONS | numba_internals.lean_options(for_python=False)
     compiled = numba.njit(kinds, **options)(function)
     module = _parse(compiled.inspect_llvm(kinds), machine)
     inner = module.get_function(numba_internals.symbol(compiled))

@@ -12,17 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 
 from .compiled import COMPILING
-from .numba_internals import compiler_with_float_powers
+from .numba_internals import compiler_with_float_powers, lean_options
 from .snapshots import restored
-
-_OPTIONS: Any = {
-    "error_model": "numpy",
-    "boundscheck": True,
-    "no_cpython_wrapper": True,  # only compiled code calls these functions
-    "no_cfunc_wrapper": True,
-}
 
 
 def can_compile() -> bool:
@@ -31,13 +25,15 @@ def can_compile() -> bool:
 
 
 def interpreted(saved: bytes, example: Any) -> Callable[..., float]:
-    """A callback for Python alone. The function gets fields of the same types as ``example``."""
+    """A callback for Python alone. It passes NumPy's floats, so a division by zero is infinite."""
     function = restored(saved)
+    kinds = [np.float64 if isinstance(like, float) else int for like in example]
 
     def guarded(*fields: Any) -> float:
-        plain = (type(like)(field) for like, field in zip(example, fields, strict=True))
+        record = example._make(kind(field) for kind, field in zip(kinds, fields, strict=True))
         try:
-            return float(function(example._make(plain)))
+            with np.errstate(all="ignore"):
+                return float(function(record))
         except Exception:
             return math.nan
 
@@ -52,7 +48,9 @@ def compiled(saved: bytes, example: Any) -> Callable[..., float]:
 @cache  # never emptied: a kernel may hold the pointer, which must stay valid
 def _compiled(saved: bytes, example: Any) -> Any:
     pipeline, kind = compiler_with_float_powers(), type(example)
-    inner = restored(saved, numba.njit(pipeline_class=pipeline, **_OPTIONS))
+    options: Any = {"error_model": "numpy", "boundscheck": True, "pipeline_class": pipeline}
+    options |= lean_options(allocates=True, for_python=False)
+    inner = restored(saved, numba.njit(**options))
 
     def guarded(a: Any, b: Any, c: Any, d: Any, e: Any, f: Any, g: Any) -> float:
         record = kind(a, b, c, d, e, f, g)

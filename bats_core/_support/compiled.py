@@ -18,12 +18,10 @@ from .digest import source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-COMPILING = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
-OPTIONS: Any = {
-    "error_model": "numpy",  # dividing by zero gives inf, and needs no check
-    "no_cfunc_wrapper": True,
-    **(numba_internals.without_reference_counts() or {}),
-}
+_class_of = numba_internals.class_finder()
+COMPILING = _class_of is not None and not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+# With NumPy's error model, dividing by zero gives inf, and needs no check.
+OPTIONS: Any = {"error_model": "numpy", **numba_internals.lean_options()}
 # Numba's cache watches only a kernel's own file, and would miss an edit to a formula in these.
 _DIGEST = source_digest("_support/*.py", "policies/*.py", "fixed/*.py")
 
@@ -45,14 +43,14 @@ def method(function: F) -> F:
     Kernels cannot call a NamedTuple's methods, but they can call this function in their place.
     """
     name = function.__name__
-    return _compile_as(function, lambda record, *types: getattr(record.instance_class, name))
+    return _compile_as(function, lambda record, *types: getattr(_class_of(record), name))
 
 
 def class_constant(function: F) -> F:
     """Mark ``def name(record): return record.name``, for an attribute of a NamedTuple's class."""
 
     def choose(record: Any) -> Any:
-        value = getattr(record.instance_class, function.__name__)
+        value = getattr(_class_of(record), function.__name__)
         return lambda record: value
 
     return _compile_as(function, choose)

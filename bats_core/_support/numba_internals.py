@@ -5,8 +5,10 @@ fails, a warning says what is lost, and the search goes on without it.
 """
 
 import hashlib
+import operator
 import pickle
 import warnings
+from collections import namedtuple
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
@@ -24,7 +26,7 @@ def _or_else(loss: str) -> Callable[[Callable[[], Any]], Callable[[], Any]]:
         def guarded() -> Any:
             try:
                 return fetch()
-            except (ImportError, AttributeError, TypeError) as error:
+            except Exception as error:  # a changed Numba can raise anything
                 _note(loss, error)
                 return None
 
@@ -38,14 +40,34 @@ def _note(loss: str, error: Exception) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
-@_or_else("searches are slower")
-def without_reference_counts() -> dict[str, bool]:
-    """The options for code that only works on arrays which Python has allocated."""
+@_or_else("searches run as plain Python, which is far slower")
+def class_finder() -> Any:
+    """The function from Numba's type for a NamedTuple to that NamedTuple's class."""
+    find = operator.attrgetter("instance_class")
+    probe = namedtuple("probe", "field")
+    find(numba.typeof(probe(0)))
+    return find
+
+
+@_or_else("compiling and searching are slower")
+def _has_options() -> bool:
     from numba.core.cpu import CPUTargetOptions
 
-    if not hasattr(CPUTargetOptions, "_nrt"):
-        raise AttributeError("it has no option _nrt")
-    return {"_nrt": False}
+    for name in "_nrt", "no_cfunc_wrapper", "no_cpython_wrapper":
+        getattr(CPUTargetOptions, name)
+    return True
+
+
+def lean_options(*, allocates: bool = False, for_python: bool = True) -> dict[str, bool]:
+    """Options that leave out a function's reference counts and its unused ways in."""
+    if not _has_options():
+        return {}
+    options = {"no_cfunc_wrapper": True}
+    if not allocates:
+        options["_nrt"] = False
+    if not for_python:
+        options["no_cpython_wrapper"] = True
+    return options
 
 
 _NO_CACHE = "each process compiles the searches again"
@@ -87,8 +109,12 @@ def _cache_class() -> Any:
                 return None
 
         def save_overload(self, sig: Any, data: Any) -> None:
-            with suppress(Exception):  # a full disk, or a damaged index that cannot be replaced
+            try:
                 super().save_overload(sig, data)
+            except (AttributeError, TypeError) as error:
+                _note(_NO_CACHE, error)
+            except Exception:
+                pass  # a full disk, or a damaged index that cannot be replaced
 
     return Cache
 
@@ -97,6 +123,8 @@ def cache_on_disk(dispatcher: Any) -> None:
     """Like Numba's ``cache=True``, but every failure costs a compilation, and nothing more."""
     if kind := _cache_class():
         try:
+            if not hasattr(dispatcher, "_cache"):
+                raise AttributeError("a compiled function has no _cache")
             dispatcher._cache = kind(dispatcher.py_func)
         except (RuntimeError, OSError):
             pass  # no folder for the cache is writable
@@ -107,8 +135,6 @@ def cache_on_disk(dispatcher: Any) -> None:
 @_or_else("a function marked @bats.policy runs as plain Python, which is far slower")
 def compiler_with_float_powers() -> Any:
     """Numba's compiler with Python's powers. Its own makes ``2 ** -depth`` the integer 0."""
-    import operator
-
     from numba.core.compiler import CompilerBase, DefaultPassBuilder
     from numba.core.compiler_machinery import FunctionPass, register_pass
     from numba.core.ir import Assign, Expr, Global
@@ -143,15 +169,18 @@ def compiler_with_float_powers() -> Any:
             state.func_ir._definitions = build_definitions(state.func_ir.blocks)
             return True
 
-    usual_passes = DefaultPassBuilder.define_nopython_pipeline
-
     class Compiler(CompilerBase):
         def define_pipelines(self) -> list[Any]:
-            passes = usual_passes(self.state)
+            passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
             passes.add_pass_after(FloatPowers, IRProcessing)
             passes.finalize()
             return [passes]
 
+    # Try it now, or a reader's policy would be blamed for what has moved.
+    options: Any = lean_options(allocates=True, for_python=False)
+    probe = numba.njit("(int64,)", pipeline_class=Compiler, **options)(lambda n: 2**-n)
+    if probe.nopython_signatures[0].return_type != numba.float64:
+        raise TypeError("a power of integers is still an integer")
     return Compiler
 
 

@@ -25,7 +25,7 @@ CACHED = 10  # but this many of its levels stay there
 LINE = 64  # the bytes that the processor fetches at a time
 
 at: Any = np.uint64  # as an index, an unsigned number spares the check for a negative one
-whole: Any = np.int64  # it compiles sooner than int
+signed: Any = np.int64  # it compiles sooner than int
 
 
 def twin(rule: Any, problem: Problem) -> Callable[..., None] | None:
@@ -41,7 +41,8 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
     if nodes.shape[1] != COLUMNS:  # never so; but the compiler now knows the length of a row
         return
     for t in range(len(draws)):
-        leaves[at(t)] = node = _select(problem, state, draws[at(t), 0])
+        node = _select(problem, state, draws[at(t), 0])
+        leaves[at(t)] = node
         reward = sample(problem, at(node), draws[at(t), 1])
 
         root_is_read = problem.check_bounds or t == len(draws) - 1
@@ -84,7 +85,8 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
     if nodes.shape[1] != COLUMNS:  # as above
         return
     for t in range(len(draws)):
-        leaves[at(t)] = leaf = _select(problem, state, draws[at(t), 0])
+        leaf = _select(problem, state, draws[at(t), 0])
+        leaves[at(t)] = leaf
         reward = sample(problem, at(leaf), draws[at(t), 1])
 
         nodes[0, VISITS] += 1
@@ -109,7 +111,7 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
         if problem.check_bounds or t == len(draws) - 1:  # the root is paired with itself
             n, total = nodes[0, VISITS], nodes[0, TOTAL]
             counts, totals = pair(n, n), pair(total, total)
-            root = Node(totals / counts, counts, n, whole(0), problem.depth, np.inf, totals)
+            root = Node(totals / counts, counts, n, signed(0), problem.depth, np.inf, totals)
             nodes[0, BOUND] = part(bound(rule, root), 0)
         keep_score(problem, state, reward)
         if problem.check_bounds:
@@ -125,7 +127,7 @@ def _sibling(node: int) -> Any:
 @formula
 def _favourite(node: int, own: float, others: float) -> int:
     """The action that is ahead, from the B of one child and of its sibling."""
-    is_first, is_ahead = node & 1, whole(own > others)
+    is_first, is_ahead = node & 1, signed(own > others)
     return TIED if own == others else is_first ^ is_ahead
 
 
@@ -150,9 +152,9 @@ def _select(problem: Problem, state: State, draw: float) -> int:
     for depth in range(problem.depth):
         if depth >= fetch_from:
             _fetch_ahead(problem, state, node, problem.depth - depth)
-        action = whole(state.favourites[at(node)])
+        action = signed(state.favourites[at(node)])
         if rarely(action == TIED):
-            action = whole(tie >= 0.5)
+            action = signed(tie >= 0.5)
             tie = 2 * tie - (1.0 if tie >= 0.5 else 0.0)
         node = 2 * node + 1 + action
         state.path[at(depth + 1)] = node

@@ -1,7 +1,13 @@
 """The paper's Algorithm 1, for any tree: select, sample, back up.
 
 It names no policy: ``bound(rule, node)`` gives B, and each file of `policies/` has one such rule.
-This is plain Python, which Numba can also compile. `fast.py` is its twin, written for speed.
+
+Nodes are numbered level by level from the root, 0, so node i has the children ``arity * i + 1`` to
+``arity * i + arity``. Row i of ``nodes`` holds its visits n_i, the sum of its rewards n_i X_i, and
+B_i, which `search.py` sets to infinity at first. ``path[d]`` is this round's node of depth d.
+
+Numba compiles this file, and a binary tree without an opponent goes to its twin, `fast.py`. With
+NUMBA_DISABLE_JIT=1, every search runs these very lines as ordinary Python.
 """
 
 from typing import Any
@@ -12,7 +18,7 @@ from .._support.checks import Floats, Ints
 from .._support.compiled import formula
 from ..policies.base import Node, bound, bounds_unvisited, reads_parent
 from .score import keep_score, watch_bounds
-from .state import BOUND, FIRST, LAST, TOTAL, VISITS, Problem, State
+from .state import BOUND, FIRST, LAST, TOTAL, VISITS, Problem, State, changed_nodes
 
 
 def play(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
@@ -21,8 +27,8 @@ def play(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints)
         leaves[t] = select(problem, state.nodes, state.path, draws[t, 0])
         reward = sample(problem, leaves[t], draws[t, 1])
         # No choice depends on the root's B, so it is renewed only when someone may look at it.
-        top = 0 if problem.check_bounds or t == len(draws) - 1 else 1
-        back_up(rule, problem, state.nodes, state.path, reward, top)
+        last_depth = 0 if problem.check_bounds or t == len(draws) - 1 else 1
+        back_up(rule, problem, state.nodes, state.path, reward, last_depth)
 
         keep_score(problem, state, reward)
         if problem.check_bounds:
@@ -34,8 +40,8 @@ def select(problem: Problem, nodes: Floats, path: Ints, draw: float) -> int:
     """Run a trajectory from the root to a leaf, always to the child with the largest B."""
     node, tie = 0, tie_breaker(problem.ties, draw)
     for depth in range(problem.depth):
-        first_child = problem.arity * node + 1
-        node, tie = largest_bound(nodes, first_child, problem.arity, mover(problem, depth), tie)
+        first_child, player = problem.arity * node + 1, mover(problem, depth)
+        node, tie = largest_bound(nodes, first_child, problem.arity, player, tie)
         path[depth + 1] = node
     return node
 
@@ -57,20 +63,20 @@ def sample(problem: Problem, leaf: int, draw: float) -> float:
 
 @formula
 def back_up(
-    rule: Any, problem: Problem, nodes: Floats, path: Ints, reward: float, top: int
+    rule: Any, problem: Problem, nodes: Floats, path: Ints, reward: float, last_depth: int
 ) -> None:
-    """Count the reward along the trajectory. Then renew B, from the leaf up to depth ``top``."""
+    """Count the reward along the trajectory, and then renew B from the leaf up.
+
+    The counts come first, since a B may depend on the parent's.
+    """
     for node in path:
         nodes[node, VISITS] += 1
         nodes[node, TOTAL] += reward
 
     for player in range(2 if problem.minimax else 1):
-        for depth in range(problem.depth, top - 1, -1):
+        for depth in range(problem.depth, last_depth - 1, -1):
             parent = path[max(depth - 1, 0)]  # the root stands in for its own parent
-            first, count = path[depth], 1
-            if reads_parent(rule) and depth > 0:  # as UCT does: the siblings' B has moved too
-                first, count = problem.arity * parent + 1, problem.arity
-            for node in range(first, first + count):
+            for node in changed_nodes(problem, path, depth, reads_parent(rule)):
                 if nodes[node, VISITS] > 0 or bounds_unvisited(rule):
                     update_bound(rule, problem, nodes, node, parent, depth, player)
 
@@ -99,7 +105,7 @@ def update_bound(
 def bound_of_children(problem: Problem, nodes: Floats, node: int, depth: int, player: int) -> float:
     """The children's largest B if this player moves at the node, and otherwise their smallest."""
     if depth == problem.depth:
-        return np.inf
+        return np.inf  # a leaf has no children to hold its B down
     moves = mover(problem, depth) == player
     first_child = problem.arity * node + 1
     found = nodes[first_child, BOUND + player]

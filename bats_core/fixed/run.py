@@ -102,16 +102,17 @@ def mean_rewards(nodes: Floats) -> Floats:
 def recommend(tree: Tree, nodes: Floats) -> int:
     """The leaf that :attr:`Run.best_leaf` describes."""
 
-    def favourite(candidates: Floats, sign: int) -> int:
+    def favourite(candidates: Floats, minimizes: bool = False) -> int:
         visits = candidates[:, VISITS]
         most = np.flatnonzero(visits == visits.max())
-        return int(most[np.argmax(sign * candidates[most, TOTAL])])
+        totals = candidates[most, TOTAL]
+        return int(most[totals.argmin() if minimizes else totals.argmax()])
 
     leaves = tree.level(tree.depth)
     if not tree.minimax:
-        return favourite(nodes[leaves], 1)
+        return favourite(nodes[leaves])
     node = 0
     for depth in range(tree.depth):
         first = tree.arity * node + 1
-        node = first + favourite(nodes[first : first + tree.arity], (-1) ** depth)
+        node = first + favourite(nodes[first : first + tree.arity], minimizes=depth % 2 == 1)
     return int(node - leaves.start)

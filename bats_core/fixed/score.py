@@ -14,6 +14,7 @@ from .state import (
     VISITS,
     Problem,
     State,
+    changed_nodes,
 )
 
 
@@ -35,14 +36,11 @@ def keep_score(problem: Problem, state: State, reward: float) -> None:
 
 
 @formula
-def watch_bounds(problem: Problem, state: State, siblings: bool) -> None:
-    """Compare B with the value at this round's nodes, and perhaps at their siblings."""
+def watch_bounds(problem: Problem, state: State, reads_parent: bool) -> None:
+    """Compare B with the value wherever this round has changed B."""
     least = np.inf
     for depth in range(problem.depth + 1):
-        first, count = state.path[depth], 1
-        if siblings and depth > 0:
-            first, count = problem.arity * state.path[depth - 1] + 1, problem.arity
-        for node in range(first, first + count):
+        for node in changed_nodes(problem, state.path, depth, reads_parent):
             value = problem.values[node]
             least = min(least, state.nodes[node, BOUND] - value)
             if problem.minimax:

@@ -138,8 +138,19 @@ class Request:
     def run(self, seed: int, fields: dict[str, Any], nodes: Floats | Callable[[], Floats]) -> Run:
         """Wrap up what ``simulate`` returned; ``nodes`` may be a way to get them back."""
         source = nodes if callable(nodes) else partial(np.asarray, nodes)
-        asked = (self.tree, self.policy, self.rounds, seed, self.checkpoints)
-        return Run(*asked, **fields, _nodes=source)
+        return Run(
+            self.tree, self.policy, self.rounds, seed, self.checkpoints, **fields, _nodes=source
+        )
+
+
+def _usual_checkpoints(rounds: int) -> list[int]:
+    """10, 20, ..., 100, 200, and so on."""
+    marks: list[int] = []
+    step = 10
+    while step < rounds:
+        marks += range(step, min(10 * step, rounds), step)
+        step *= 10
+    return marks
 
 
 def checked_request(
@@ -163,8 +174,7 @@ def checked_request(
         checks.integer("rounds, with a trajectory,", rounds, 0, MAX_TRAJECTORY)
     rounds = checks.integer("rounds", rounds, 0, MAX_ROUNDS)
     if checkpoints is None:
-        decades = [10**power for power in range(1, len(str(rounds)))]
-        marks = [t for step in decades for t in range(step, min(10 * step, rounds), step)]
+        marks = _usual_checkpoints(rounds)
     elif np.ndim(checkpoints) != 1:
         raise TypeError(f"checkpoints must be a sequence of rounds, got {checkpoints!r}")
     else:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._support.checks import Floats, Ints
+from .._support.compiled import formula
 
 # A node's columns. A minimax tree has a fourth: the minimizer's B, an upper bound on 1 - value.
 VISITS, TOTAL, BOUND = range(3)
@@ -36,3 +37,15 @@ class State(NamedTuple):
     score: Floats  # [6]
     readings: Floats  # [checkpoints, 2]: the regret and the pseudo-regret
     favourites: NDArray[np.uint8]  # [the inner nodes]; only `fast.py` uses them
+
+
+@formula
+def changed_nodes(problem: Problem, path: Ints, depth: int, reads_parent: bool) -> range:
+    """The nodes of one depth whose B a round changes.
+
+    That is the path's own node and, if B reads the parent's visits as UCT's does, its siblings.
+    """
+    if reads_parent and depth > 0:
+        first = problem.arity * path[depth - 1] + 1
+        return range(first, first + problem.arity)
+    return range(path[depth], path[depth] + 1)

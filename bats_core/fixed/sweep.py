@@ -37,10 +37,15 @@ class _Replay:
         return latest[1]
 
 
-def _simulate(request: Request, keep: bool, seeds: list[int], *advance: Any) -> list[Outcome]:
+def _simulate(
+    request: Request,
+    keep: bool,
+    seeds: list[int],
+    advance: Callable[[int], Any] = lambda rounds: None,
+) -> list[Outcome]:
     outcomes: list[Outcome] = []
     for seed in seeds:
-        fields, nodes = request.simulate(seed, *advance)
+        fields, nodes = request.simulate(seed, advance)
         outcomes.append((fields, nodes if keep else None))
         del nodes  # or two trees' worth would be held during the next run
     return outcomes

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.checks import Floats
-from .._support.processor import rarely
 from ..trees import Tree
 from .base import Node, rule
-from .intervals import Interval, IntervalPolicy, c_n
+from .intervals import Interval, IntervalPolicy, c_n, is_costly
 from .smoothness import Smoothness, as_smoothness
 
 
@@ -20,8 +19,7 @@ class BASTRule(NamedTuple):
 
     def bound(self, node: Node) -> float:
         x, n, delta = node.mean, node.visits, self.delta[node.depth]
-        c_n_is_costly = self.interval.kl | (n >= len(self.interval.table))
-        if rarely(c_n_is_costly) and node.children <= x + delta:
+        if is_costly(self.interval, n) and node.children <= x + delta:
             return node.children  # whatever c_n is
         return min(node.children, x + delta + c_n(self.interval, x, n))
 

@@ -71,6 +71,12 @@ def c_n(interval: Interval, x: float, n: float) -> float:
     return kl_width(x, term) if rarely(interval.kl) else term
 
 
+@formula
+def is_costly(interval: Interval, n: float) -> bool:
+    """Whether c_n takes more than a look at the table."""
+    return interval.kl or n >= len(interval.table)
+
+
 class IntervalPolicy(Policy):
     """What Flat UCB and BAST share: a choice of confidence interval."""
 

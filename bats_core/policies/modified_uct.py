@@ -17,8 +17,8 @@ from .tables import empty_table, look_up, tabulated
 def modified_coefficients(height: Any, arity: int = 2) -> tuple[Any, Any]:
     """k_d and k'_d for a node at height D - d. With two actions they are equation (4).
 
-    With K actions, a level up takes k to (1 + sqrt K)(k + 1), and k' to (K + 1) k' + K - 1. The
-    book's proof of Theorem 1 shows that these suffice.
+    With K actions, a level up takes k to (1 + sqrt K)(k + 1), and k' to (K + 1) k' + K - 1. With
+    these, the induction in the proof of Theorem 1 still goes through.
     """
     root = np.sqrt(arity)
     k = (1 + root) / root * ((1 + root) ** height - 1)

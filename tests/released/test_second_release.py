@@ -102,7 +102,6 @@ def test_a_name_is_found_in_the_module_that_defined_it(module, names):
         "estimates": "bats_book.estimates",
         "examples": "bats_core.examples",
         "builder.building": "bats_book.builder.building",
-        "builder.processes": "bats_book.processes",
         "live": "bats_book.live",
     }.items(),
 )

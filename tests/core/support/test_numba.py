@@ -2,6 +2,7 @@
 
 import re
 import sys
+from functools import cache
 
 import pytest
 from books import ROOT, run
@@ -23,13 +24,19 @@ print(re.findall(r"(?m)^  (?:%\\S+ = )?(\\w+)", compiled.inspect_llvm(compiled.s
 """
 SEARCH = """
 import bats_core as bats
-mine = bats.policy(lambda node: node.mean + 2**-node.depth / node.visits)
+mine = bats.policy(lambda node: node.mean + 2**-node.depth / (node.visits - 1))
 print(bats.search(bats.Tree([0.2, 0.5, 0.4, 0.8]), {}, 300))
 """
+GONE = "from numba import core; GONE = property(lambda self: self.gone, lambda self, value: None)"
 
 
 def python(code, **variables):
     return run(sys.executable, "-c", code, **variables)
+
+
+@cache
+def usual(policy):
+    return python(SEARCH.format(policy))
 
 
 def test_a_neighbours_code_compiles_to_the_same_instructions():
@@ -39,7 +46,9 @@ def test_a_neighbours_code_compiles_to_the_same_instructions():
 
 
 def test_one_file_knows_numbas_internals():
-    private = re.compile(r"numba\.core|\b_nrt\b|\._cache\b|fndesc|unittest")
+    private = re.compile(
+        r"numba\.core|\b_nrt\b|\._cache\b|fndesc|instance_class|no_c\w+_wrapper|unittest"
+    )
     sources = [*ROOT.glob("bats_core/**/*.py"), *ROOT.glob("bats_book/**/*.py")]
     users = [path.name for path in sources if private.search(path.read_text())]
     assert users == ["numba_internals.py"]
@@ -55,12 +64,15 @@ def test_one_file_knows_numbas_internals():
             "bats.PUCT()",
             "compiles the searches again",
         ),
-        ("del core.cpu.CPUTargetOptions.__mro__[1]._nrt", "bats.PUCT()", "searches are slower"),
+        ("del core.cpu.CPUTargetOptions.__mro__[1]._nrt", "bats.PUCT()", "searching are slower"),
+        ("del core.cpu.CPUTargetOptions.__mro__[1].no_cfunc_wrapper", "bats.PUCT()", "are slower"),
+        ("core.compiler_machinery.PassManager.add_pass_after = None", "mine", "as plain Python"),
+        ("core.types.NamedUniTuple.instance_class = GONE", "bats.PUCT()", "as plain Python"),
         ("del core.untyped_passes.IRProcessing", "mine", "runs as plain Python"),
     ],
 )
 def test_a_part_that_moves_costs_only_time_and_a_note(change, policy, note, tmp_path):
     search = SEARCH.format(policy)
-    printed = python(f"from numba import core; {change}\n{search}", NUMBA_CACHE_DIR=tmp_path)
-    assert printed.startswith(python(search))
+    printed = python(f"{GONE}; {change}\n{search}", NUMBA_CACHE_DIR=tmp_path)
+    assert printed.startswith(usual(policy))
     assert printed.count("RuntimeWarning") == 1 and note in printed
