@@ -7,7 +7,7 @@ BIN := .venv/bin
 endif
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: book check lint test lab bench peers pins
+.PHONY: book check lint test test-numba lab bench peers pins
 
 book: .venv/has-book
 	$(BIN)/bats-book build $(ARGS)
@@ -23,6 +23,9 @@ lint: .venv/has-book .venv/has-dask .venv/has-dev node_modules/.package-lock.jso
 
 test: lint .venv/has-peers
 	$(BIN)/python -m pytest $(ARGS)
+
+test-numba: .venv/has-book .venv/has-dev
+	$(BIN)/python -m pytest tests/older_numba --dist loadgroup $(ARGS)
 
 lab: .venv/has-book .venv/has-lab
 	$(BIN)/jupyter lab notebooks $(ARGS)

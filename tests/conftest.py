@@ -15,8 +15,8 @@ settings.load_profile("seeded")
 
 
 def pytest_xdist_auto_num_workers():
-    """One more than the cores, since a worker often waits: for pip, a browser or a shared build."""
-    return min(cores() + 1, 4)
+    """A worker for each core that is really ours. More than four would only wait for builds."""
+    return min(cores(), 4)
 
 
 @pytest.fixture(scope="session")
@@ -44,8 +44,9 @@ def site(request):
 @pytest.fixture(scope="module")
 def browser():
     from books import program
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=60_000)  # a build may be running beside the browser
     path = program("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=OFFLINE)

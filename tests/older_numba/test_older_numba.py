@@ -30,7 +30,11 @@ print(live.compile_kernels(pathlib.Path("store"), threading.Event()))
 """
 
 
-@pytest.fixture(scope="module", params=[OLDEST, INTEL_MAC])
+# Each version stays on one worker, which makes its environment.
+VERSIONS = [pytest.param(v, marks=pytest.mark.xdist_group(v)) for v in (OLDEST, INTEL_MAC)]
+
+
+@pytest.fixture(scope="module", params=VERSIONS)
 def python(request, tmp_path_factory):
     """Runs a script with that Numba, and returns what it prints and its folder."""
     home = tmp_path_factory.mktemp("numba")
