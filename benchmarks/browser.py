@@ -61,7 +61,7 @@ def _searches(page: Any, name: str) -> dict[str, float]:
 
 def live_against_native() -> dict[str, float]:
     """Seconds for 10^6 rounds at depth 10, and from a move of Figure 2's slider to its answers."""
-    names = "chromium", "chromium-browser", "google-chrome"
+    names = "chromium", "chromium-browser", "google-chrome", "chromium-headless-shell"
     chromium = next(filter(None, map(shutil.which, names)), None)
     if not chromium:
         raise RuntimeError(f"the browser benchmark needs one of {', '.join(names)} on the PATH")

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -10,6 +11,7 @@ pytest.register_assert_rewrite("books")
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
+gc.set_threshold(100_000)  # as in a build: see `bats_book.processes.PRELUDE`
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -47,6 +49,7 @@ def browser():
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=60_000)  # a build may be running beside the browser
-    path = program("chromium", "chromium-browser", "google-chrome")
+    # The shell comes first: a whole Chromium spends a second on the window around each page.
+    path = program("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=OFFLINE)

@@ -18,7 +18,8 @@ RESULTS = "data", "figures", "claims.json"
 @pytest.fixture(scope="module", autouse=True)
 def away_from_the_checkout():
     with pytest.MonkeyPatch.context() as patch:
-        for name in "PYTHONPATH", "NUMBA_CACHE_DIR":
+        # pip compiles nothing here, so Python must be free to keep the bytecode of what it imports.
+        for name in "PYTHONPATH", "NUMBA_CACHE_DIR", "PYTHONDONTWRITEBYTECODE":
             patch.delenv(name, raising=False)
         yield
 
