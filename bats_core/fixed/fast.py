@@ -45,19 +45,14 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
         leaves[at(t)] = node
         reward = sample(problem, at(node), draws[at(t), 1])
 
-        root_is_read = problem.check_bounds or t == len(draws) - 1
         below, n = np.inf, nodes[at(node), VISITS] + 1
-        for depth in range(problem.depth, -1, -1):
+        for depth in range(problem.depth, 0, -1):
             total = nodes[at(node), TOTAL] + reward
-            parent = path[at(depth - 1)] if depth else 0
+            parent = path[at(depth - 1)]
             p, height = nodes[at(parent), VISITS] + 1, problem.depth - depth
             nodes[at(node), VISITS], nodes[at(node), TOTAL] = n, total
-            if depth == 0 and not root_is_read:
-                break
             own = bound(rule, Node(total / n, n, p, at(depth), height, below, total))
             nodes[at(node), BOUND] = own
-            if depth == 0:
-                break
 
             other = _sibling(node)
             m, total = nodes[other, VISITS], nodes[other, TOTAL]
@@ -71,6 +66,11 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
             others = nodes[other, BOUND]
             state.favourites[at(parent)] = _favourite(node, own, others)
             node, n, below = parent, p, max(own, others)
+
+        total = nodes[0, TOTAL] + reward
+        nodes[0, VISITS], nodes[0, TOTAL] = n, total
+        if problem.check_bounds or t == len(draws) - 1:  # no choice depends on the root's B
+            nodes[0, BOUND] = bound(rule, Node(total / n, n, n, at(0), problem.depth, below, total))
         keep_score(problem, state, reward)
         if problem.check_bounds:
             _watch_bounds(problem, state)
