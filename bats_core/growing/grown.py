@@ -9,6 +9,7 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Floats, Ints
+from .._support.compiled import kernel
 from .._support.progress import progress_bar
 from ..fixed.run import mean_rewards
 from ..fixed.state import BOUND, VISITS
@@ -185,6 +186,8 @@ def grow(
     arrays = (g.pending[:, 0], expected, g.rewards, np.random.default_rng(seed).random(2 * rounds))
     views: list[Any] = [array.data for array in arrays]
     points, means, paid, coins = views
+    advance = kernel(loop.advance)
+    advance(0, fields)  # compile now, so that no progress bar counts the time
     with progress_bar(rounds, progress) as bar:
         for t in range(1, rounds + 1):
             for index in (2 * t - 2, 2 * t - 1):
@@ -193,7 +196,7 @@ def grow(
                     mean = checked_reward(f"f({points[index % 2]})", mean, 0, 1)
                 means[index] = mean
                 paid[index] = mean if exact else float(coins[index] < mean)
-            outcome = loop.advance(2 * t, fields)
+            outcome = advance(2 * t, fields)
             if outcome == loop.RESAMPLES and not warned and t < rounds:
                 warned = True
                 loop.warn_of_resolution(g)

@@ -2,7 +2,7 @@
 
 A round picks a leaf, halves its cell, and takes one reward at the centre of each half. The caller
 evaluates: it reads the round's two ``pending`` points, writes their ``rewards``, and calls
-:func:`advance`. Nodes are numbered in order of birth, so children come after their parent.
+``kernel(advance)``. Nodes are numbered in order of birth, so children come after their parent.
 """
 
 import math
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.checks import Floats, Ints
-from .._support.compiled import formula, kernel
+from .._support.compiled import formula
 from ..fixed.loop import largest_bound, tie_breaker
 from ..fixed.state import BOUND, RANDOM, TOTAL, VISITS
 from ..policies.base import Node, bound
@@ -124,6 +124,15 @@ def _child_centre(g: Growth, leaf: int, side: int, axis: int) -> float:
 
 
 @formula
+def _set_pending(g: Growth, leaf: int) -> None:
+    """Ask for the centres of a leaf's two halves."""
+    for side in range(2):
+        for axis in range(g.centres.shape[1]):
+            centre = _child_centre(g, leaf, side, axis)
+            g.pending[side, axis] = from_unit(centre, g.box[axis, 0], g.box[axis, 1])
+
+
+@formula
 def _split(g: Growth, leaf: int) -> None:
     first = g.links[leaf, CHILD] = g.counters[SIZE]
     g.counters[SIZE] += 2
@@ -153,7 +162,7 @@ def _record(g: Growth, leaf: int, side: int, reward: float) -> None:
 SPLITS, RESAMPLES, NOT_A_LEAF = range(3)
 
 
-@kernel
+@formula
 def advance(evaluations: int, fields: tuple[Any, ...]) -> int:
     """Take in the rewards up to a number of evaluations, and set the points that come next.
 
@@ -172,10 +181,7 @@ def advance(evaluations: int, fields: tuple[Any, ...]) -> int:
             elif leaf >= g.counters[SIZE] or g.links[leaf, CHILD]:
                 return NOT_A_LEAF
     leaf = g.expanded[evaluations // 2]
-    for side in range(2):
-        for axis in range(g.centres.shape[1]):
-            centre = _child_centre(g, leaf, side, axis)
-            g.pending[side, axis] = from_unit(centre, g.box[axis, 0], g.box[axis, 1])
+    _set_pending(g, leaf)
     return SPLITS if g.levels[g.links[leaf, DEPTH], STEP] else RESAMPLES
 
 
@@ -249,7 +255,7 @@ def plant(
         leaf_delta=leaf_delta,
     )
     g.links[0, PARENT], g.expanded[0] = -1, 0
-    advance(0, tuple(g))
+    _set_pending(g, 0)
     return g
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._support import checks
 from .._support.checks import Floats, Ints
+from .._support.compiled import kernel
 from .._support.progress import progress_bar
 from ..fixed.state import VISITS
 from ..policies import BAST
@@ -111,7 +112,7 @@ class Optimizer:
             self._policy, np.array(box, float), max(len(expanded), FIRST_ROOM), self._seed
         )
         g.rewards[: len(rewards)], g.expanded[: len(expanded)] = rewards, expanded
-        outcome = loop.advance(len(rewards), tuple(g))
+        outcome = kernel(loop.advance)(len(rewards), tuple(g))
         if outcome == loop.NOT_A_LEAF:
             entry = g.counters[loop.EVALUATIONS] // 2
             raise ValueError(f"entry {entry} of expanded is not a leaf of the tree")
@@ -193,7 +194,7 @@ class Optimizer:
             self._state = g, tuple(g)
         g, fields = self._state
         g.rewards[count] = reward
-        self._resamples = loop.advance(count + 1, fields) == loop.RESAMPLES
+        self._resamples = kernel(loop.advance)(count + 1, fields) == loop.RESAMPLES
 
     def _check_point(self, x: Any, point: list[float]) -> None:
         g = self._tree
