@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from itertools import chain
@@ -26,6 +26,9 @@ from .notebook import Notebook
 from .source import assign, notebook_files, notebooks, require_listed_pages, select
 
 MOST_AT_ONCE = 4  # notebooks; their sweeps have threads of their own
+# The live figures' kernels take twice as long as Sphinx, which keeps only one core busy. If they
+# start when this many notebooks are unfinished, the two end together.
+HEAD_START = 3
 
 
 def build(
@@ -57,7 +60,11 @@ def build(
     for note in _notes([chapters[name] for name in selected], unlisted, quick):
         say(f"note: {note}")
 
-    with _scratch(private) as scratch, _side_by_side() as (pool, stop):
+    with (
+        _scratch(private) as scratch,
+        _side_by_side(min(cores(), MOST_AT_ONCE)) as (pool, stop),
+        _side_by_side(1) as (compiler, stop_compiling),
+    ):
         kept = _reused(jobs) if reuse else []
         due = [jobs[name] for name in set(selected) - {result.name for result in kept}]
         due.sort(key=lambda job: (-job.expected_seconds(), job.notebook.name))
@@ -66,9 +73,9 @@ def build(
         results, kernels = {}, None
         for result in chain(kept, finished):
             results[result.name] = result
-            if kernels is None and any(figure["live"] for figure in result.records("figure")):
-                # This queues behind the notebooks, and goes on while Sphinx has only one core busy.
-                kernels = pool.submit(live.compile_kernels, private / "live", stop)
+            unfinished = sum(not future.done() for future in running)
+            if kernels is None and unfinished <= HEAD_START and _any_live(results.values()):
+                kernels = compiler.submit(live.compile_kernels, private / "live", stop_compiling)
         results = dict(sorted(results.items()))
 
         stage = scratch / "stage"
@@ -138,9 +145,9 @@ def _scratch(private: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _side_by_side() -> Iterator[tuple[ThreadPoolExecutor, Event]]:
+def _side_by_side(at_once: int) -> Iterator[tuple[ThreadPoolExecutor, Event]]:
     """A pool, and the event at which its tasks give up. So the first failure stops them all."""
-    pool, stop = ThreadPoolExecutor(min(cores(), MOST_AT_ONCE)), Event()
+    pool, stop = ThreadPoolExecutor(at_once), Event()
     try:
         yield pool, stop
     finally:
@@ -155,6 +162,10 @@ def _reused(jobs: Mapping[str, Job]) -> list[Result]:
             say(f"{name}: unchanged, reused")
             results.append(result)
     return results
+
+
+def _any_live(results: Iterable[Result]) -> bool:
+    return any(figure["live"] for result in results for figure in result.records("figure"))
 
 
 def _render(
