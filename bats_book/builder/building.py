@@ -27,7 +27,7 @@ from .source import assign, notebook_files, notebooks, require_listed_pages, sel
 
 MOST_AT_ONCE = 4  # notebooks; their sweeps have threads of their own
 # The live figures' kernels take twice as long as Sphinx, which keeps only one core busy. If they
-# start when this many notebooks are unfinished, the two end together.
+# start when this many notebooks are unfinished, the two end within a few seconds of each other.
 HEAD_START = 3
 
 
