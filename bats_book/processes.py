@@ -8,7 +8,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from pathlib import Path
@@ -23,46 +23,40 @@ from . import BuildError
 PRELUDE = "import atexit, gc; gc.set_threshold(100_000); atexit.register(gc.freeze)"
 # JupyterLab brings an optional part of jsonschema that takes two seconds to import, and that
 # neither papermill nor Jupyter Book uses.
-_SKIP_SLOW_IMPORT = "import sys; sys.modules['rfc3987_syntax'] = None"
+SLOW_AND_UNUSED = "rfc3987_syntax"
 
 
-def command(
-    entry: str,
-    arguments: Sequence[str],
-    folder: Path,
-    stop: Event,
-    variables: Mapping[str, str],
-    meanwhile: Callable[[], None] = lambda: None,
-) -> tuple[int, str]:
-    """Run ``module:function`` with this library, until it ends or ``stop`` is set.
-
-    ``meanwhile`` is called many times a second. Returns the exit status and all that was printed.
-    """
-    module, function = entry.split(":")
-    script = f"{PRELUDE}; {_SKIP_SLOW_IMPORT}; from {module} import {function}; {function}()"
+def environment(variables: Mapping[str, str]) -> dict[str, str]:
+    """Our own and some more variables, for a child whose Python is to import this library."""
     library = str(Path(__file__).parents[1])
     paths = [] if library == sysconfig.get_path("purelib") else [library]
     paths += [os.path.abspath(p) for p in os.environ.get("PYTHONPATH", "").split(os.pathsep) if p]
-    variables = {"PYTHONUTF8": "1", "PYTHONPATH": os.pathsep.join(paths), **variables}
-    return program(
-        [sys.executable, "-P", "-c", script, *arguments], folder, stop, variables, meanwhile
-    )
+    usual = {"NO_COLOR": "1", "PYTHONUTF8": "1", "PYTHONPATH": os.pathsep.join(paths)}
+    return {**os.environ, **usual, **variables}
+
+
+def command(
+    entry: str, arguments: Sequence[str], folder: Path, stop: Event, variables: Mapping[str, str]
+) -> tuple[int, str]:
+    """Run ``module:function`` with this library, until it ends or ``stop`` is set.
+
+    Returns the exit status and all that was printed.
+    """
+    module, function = entry.split(":")
+    skip = f"import sys; sys.modules[{SLOW_AND_UNUSED!r}] = None"
+    script = f"{PRELUDE}; {skip}; from {module} import {function}; {function}()"
+    return program([sys.executable, "-P", "-c", script, *arguments], folder, stop, variables)
 
 
 def program(
-    words: Sequence[str],
-    folder: Path,
-    stop: Event,
-    variables: Mapping[str, str],
-    meanwhile: Callable[[], None] = lambda: None,
+    words: Sequence[str], folder: Path, stop: Event, variables: Mapping[str, str]
 ) -> tuple[int, str]:
     """Like :func:`command`, for any program."""
-    environment = {**os.environ, "NO_COLOR": "1", **variables}
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(
             words,
             cwd=folder,
-            env=environment,
+            env=environment(variables),
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
@@ -71,9 +65,8 @@ def program(
             while process.poll() is None:
                 if stop.wait(0.05):
                     raise CancelledError
-                meanwhile()
         finally:
-            _kill_with_children(process)
+            kill_with_children(process)
         log.seek(0)
         printed = log.read().decode(errors="replace")
         return process.returncode, re.sub(r"\x1b\[[\d;]*m", "", printed)  # without colours
@@ -88,7 +81,8 @@ def require_room(log: str, product: str, *folders: Path) -> None:
         raise BuildError(f"could not write {product}: {cause}")
 
 
-def _kill_with_children(process: "subprocess.Popen[bytes]") -> None:
+def kill_with_children(process: "subprocess.Popen[bytes]") -> None:
+    """End a process that is still running, and all that it started."""
     if process.poll() is None:
         with suppress(psutil.Error):
             for child in psutil.Process(process.pid).children(recursive=True):

@@ -30,7 +30,8 @@ def say(line: str) -> None:
 @cache
 def versions() -> dict[str, str]:
     """Python's version, and that of every installed distribution."""
-    found = {(d.name or "").lower().replace("_", "-"): d.version for d in metadata.distributions()}
+    records = [each.metadata for each in metadata.distributions()]  # parsed anew on every access
+    found = {(each["Name"] or "").lower().replace("_", "-"): each["Version"] for each in records}
     return {"python": sys.version.split()[0], **dict(sorted(found.items()))}
 
 
@@ -111,23 +112,19 @@ class Job:
         return Result(self.notebook.name, content, self.folder, _seconds(self.folder), reused)
 
     def _execute(self, work: Path, made: Path, scheduler: str | None, stop: Event) -> Any:
-        name, started = self.notebook.name, time.monotonic()
-        due = started + REPORT_EVERY
+        sys.modules.setdefault(processes.SLOW_AND_UNUSED, None)  # type: ignore[arg-type]
+        from .runner import Run  # papermill is slow to import, and a build may reuse everything
 
-        def number() -> int:
-            with suppress(OSError, ValueError):
-                return int((work / "cell").read_text())
-            return 0
+        name, started = self.notebook.name, time.monotonic()
+        run, due = Run(as_notebook(self.cells, {}), work), started + REPORT_EVERY
 
         def report() -> None:
             nonlocal due
-            if (now := time.monotonic()) > due and number():
-                say(f"{name}: cell {number()} of {len(self.cells)} after {now - started:.0f} s")
+            if (now := time.monotonic()) > due and run.cell:
+                say(f"{name}: cell {run.cell} of {len(self.cells)} after {now - started:.0f} s")
                 due = now + REPORT_EVERY
 
-        write_json(work / "in.ipynb", as_notebook(self.cells, {}))
         variables = {
-            "JUPYTER_PATH": str(work),
             "IPYTHONDIR": str(work / "ipython"),
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
             "TQDM_DISABLE": "1",
@@ -135,12 +132,12 @@ class Job:
             FOLDER_VARIABLE: str(made),
             SCHEDULER_VARIABLE: scheduler or "",
         }
-        entry, beside = f"{__package__}.runner:main", [str(self.notebook.path.parent)]
-        status, log = processes.command(entry, beside, work, stop, variables, report)
-        if status:
-            processes.require_room(log, f"the results of {name}.ipynb", work, made)
-            raise BuildError(self._failure(number(), log))
-        return read_json(work / "out.ipynb")
+        try:
+            return run.execute(self.notebook.path.parent, stop, variables, report)
+        except RuntimeError as error:
+            log = run.log.read_text("utf-8", "replace")
+            processes.require_room(f"{log}{error}", f"the results of {name}.ipynb", work, made)
+            raise BuildError(self._failure(run.cell, str(error), log)) from None
 
     def _with_outputs(self, executed: dict[str, Any]) -> dict[str, Any]:
         """The author's cells as they are now, with the outputs that their code gave."""
@@ -153,14 +150,10 @@ class Job:
         settings |= {key: executed["metadata"].get(key) for key in ("language_info", "widgets")}
         return as_notebook(cells, {key: value for key, value in settings.items() if value})
 
-    def _failure(self, number: int, log: str) -> str:
+    def _failure(self, number: int, cause: str, log: str) -> str:
         """Name the notebook, the cell (counting every cell from 1) and the error."""
-        cause = log.strip().rpartition("\n")[2]
-        for line in log.splitlines():
-            if line.startswith('"'):  # `runner.py` gives its reason as a JSON string
-                with suppress(ValueError):
-                    cause = json.loads(line)
-        if not number:
+        if not number:  # the kernel did not start, and its last words say why
+            cause = log.strip().rpartition("\n")[2] or cause
             return f"{self.notebook.path.name} could not be executed: {cause}"
         start = self.cells[number - 1]["source"].strip().splitlines()[:6]
         quote = "".join(f"\n    {line}" for line in start)

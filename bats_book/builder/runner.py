@@ -1,31 +1,100 @@
-"""The child process in which papermill executes one notebook.
-
-Its folder holds ``in.ipynb``. It keeps the running cell's number in ``cell``, and leaves either
-``out.ipynb`` or, as the last line that it prints, why it stopped.
-"""
+"""Having papermill execute one notebook, in a kernel of its own."""
 
 import json
 import sys
+from collections.abc import Callable, Mapping
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
-from papermill.engines import papermill_engines
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import NotebookExecutionManager
 from papermill.iorw import load_notebook_node
-from traitlets.config import Config
 
-from ..processes import PRELUDE
+from .. import processes
 
 KERNEL = "bats-book"
 LONGEST_SOCKET_PATH = 95  # systems allow about 104 bytes, and Jupyter adds a number
+LAUNCH = f"""{processes.PRELUDE}
+import sys
+sys.path = [path for path in sys.path if path]  # IPython adds the notebook's folder once it is up
+from ipykernel.kernelapp import IPKernelApp
+kernel = IPKernelApp.instance()
+kernel.initialize()
+atexit.register(gc.freeze)  # again, to come before IPython's own last collection
+kernel.start()
+"""
 
 
-def _started(cell: Any, cell_index: int) -> None:
-    Path("cell").write_text(str(cell_index + 1))
+class Run:
+    """One execution of a notebook. ``work`` is an empty folder for its kernel's files."""
+
+    def __init__(self, notebook: dict[str, Any], work: Path) -> None:
+        self.cell = 0  # the one that is running, counting every cell from 1
+        self.log = work / "log"  # what the kernel printed outside its cells
+        self._kernel = _kernel(work)
+        (work / "in.ipynb").write_text(json.dumps(notebook))
+        self._client = PapermillNotebookClient(
+            NotebookExecutionManager(
+                load_notebook_node(str(work / "in.ipynb")), progress_bar=False
+            ),
+            km=self._kernel,
+            startup_timeout=300,
+            on_cell_start=self._started,
+            on_cell_executed=_require_success,
+        )
+
+    def execute(
+        self,
+        folder: Path,
+        stop: Event,
+        variables: Mapping[str, str],
+        meanwhile: Callable[[], None],
+    ) -> Any:
+        """The notebook with its outputs. A RuntimeError says why it could not run to its end.
+
+        The cells run in ``folder``, and ``meanwhile`` is called many times a second.
+        """
+        with self.log.open("wb") as log, ThreadPoolExecutor(1) as thread:
+            running = thread.submit(
+                self._client.execute,
+                cwd=str(folder),
+                env=processes.environment(variables),
+                stdout=log,
+                stderr=log,
+                cleanup_kc=True,
+            )
+            try:
+                while not running.done() and not stop.wait(0.05):
+                    meanwhile()
+            finally:
+                while not wait([running], timeout=0.05).done:  # the kernel may be yet to start
+                    self._kill()
+        if stop.is_set():
+            raise CancelledError
+        try:
+            return json.loads(nbformat.writes(running.result()))
+        except DeadKernelError:
+            raise RuntimeError("the kernel died, perhaps for want of memory") from None
+        except RuntimeError:
+            raise
+        except Exception as error:  # Jupyter's own, such as for an output that it cannot store
+            raise RuntimeError(f"{type(error).__name__}: {error}") from None
+
+    def _started(self, cell: Any, cell_index: int) -> None:
+        self.cell = cell_index + 1
+
+    def _kill(self) -> None:
+        if process := getattr(self._kernel.provisioner, "process", None):
+            processes.kill_with_children(process)
 
 
-def _executed(cell: Any, cell_index: int, execute_reply: dict[str, Any]) -> None:
+def _require_success(cell: Any, cell_index: int, execute_reply: dict[str, Any]) -> None:
     reply = execute_reply["content"]
     if any(payload.get("source") == "ask_exit" for payload in reply.get("payload", [])):
         raise RuntimeError("it called exit(), which stops the notebook early")
@@ -35,42 +104,24 @@ def _executed(cell: Any, cell_index: int, execute_reply: dict[str, Any]) -> None
         raise RuntimeError(f"{reply['ename']}: {reply['evalue']}")
 
 
-def _connection() -> Config:
+def _kernel(work: Path) -> AsyncKernelManager:
+    """A kernel of our own, since the user's "python3" may be any interpreter."""
+    options = ["-f", "{connection_file}", "--HistoryManager.hist_file=:memory:"]
+    command = [sys.executable, "-c", LAUNCH, *options]
+    spec = {"argv": command, "display_name": KERNEL, "language": "python"}
+    (work / KERNEL).mkdir()
+    (work / KERNEL / "kernel.json").write_text(json.dumps(spec))
+    specs = KernelSpecManager(kernel_dirs=[str(work)])
+    return AsyncKernelManager(kernel_name=KERNEL, kernel_spec_manager=specs, **_sockets(work))
+
+
+def _sockets(work: Path) -> dict[str, str]:
     """Sockets in our own folder, where possible.
 
     Jupyter picks free TCP ports and lets go of them before its kernel starts. Another kernel that
     starts at that moment can take one, and then this one never answers.
     """
-    prefix = Path("socket").resolve()
+    prefix = work.resolve() / "socket"
     if sys.platform == "win32" or len(bytes(prefix)) > LONGEST_SOCKET_PATH:
-        return Config()
-    return Config(KernelManager={"transport": "ipc", "ip": str(prefix)})
-
-
-def main() -> None:
-    """Execute the notebook, with the folder in ``sys.argv`` as its working directory."""
-    # A kernel of our own, found first: the user's "python3" may be any interpreter.
-    kernel = Path("kernels", KERNEL)
-    kernel.mkdir(parents=True)
-    launch = f"{PRELUDE}; import runpy; runpy.run_module('ipykernel_launcher', run_name='__main__')"
-    command = [sys.executable, "-c", launch, "-f", "{connection_file}"]
-    spec = {"argv": command, "display_name": KERNEL, "language": "python"}
-    (kernel / "kernel.json").write_text(json.dumps(spec))
-    try:
-        executed = papermill_engines.execute_notebook_with_engine(
-            None,
-            load_notebook_node("in.ipynb"),
-            kernel_name=KERNEL,
-            config=_connection(),
-            progress_bar=False,
-            autosave_cell_every=0,
-            start_timeout=300,
-            resources={"metadata": {"path": sys.argv[1]}},
-            on_cell_start=_started,
-            on_cell_executed=_executed,
-        )
-    except DeadKernelError:
-        sys.exit(f"\n{json.dumps('the kernel died, perhaps for want of memory')}")
-    except RuntimeError as error:
-        sys.exit(f"\n{json.dumps(str(error))}")
-    nbformat.write(executed, "out.ipynb")
+        return {}
+    return {"transport": "ipc", "ip": str(prefix)}

@@ -140,6 +140,7 @@ class TestAnOrdinaryNotebook:
         ("exit()", "stops the notebook early"),
         ("import os; os._exit(0)", "the kernel died"),
         ("raise KeyboardInterrupt", "KeyboardInterrupt"),
+        ("display({'text/plain': 5}, raw=True)", "ValidationError"),
     ],
 )
 def test_a_notebook_that_stops_early_fails_the_build(cell, cause, tmp_path):
@@ -147,6 +148,15 @@ def test_a_notebook_that_stops_early_fails_the_build(cell, cause, tmp_path):
     log = bats_book("build", cwd=tmp_path, status=1)
     assert "mine.ipynb failed in cell 2: " in log and cause in log
     assert not (tmp_path / "_build" / "html").exists()
+
+
+@pytest.mark.slow
+def test_a_kernel_that_cannot_start_gives_its_cause(tmp_path):
+    save(own_book(tmp_path, "mine"), "mine", prose("# Mine"), code("print(1)"))
+    (tmp_path / "ipykernel.py").write_text("raise ImportError('no kernel today')")
+    log = bats_book("build", cwd=tmp_path, status=1, PYTHONPATH=tmp_path)
+    assert "mine.ipynb could not be executed: ImportError: no kernel today" in log
+    assert "Traceback" not in log
 
 
 @pytest.mark.parametrize(
