@@ -93,6 +93,7 @@ def papermill(notebook, folder, *options, status=0):
 @pytest.mark.slow
 def test_plain_papermill_needs_no_build(tmp_path):
     options = ["-p", "rounds", "2e4", "-p", "depths", "[3, 4]", "-p", "check_rounds", "1000"]
+    options += ["-p", "depth", "6", "-p", "seeds", "4", "-p", "check_seeds", "8"]
     papermill(ROOT / "notebooks" / "04_bast.ipynb", tmp_path, *options)
     executed = (tmp_path / "out.ipynb").read_text()
     assert "after 20,000 rounds" in executed

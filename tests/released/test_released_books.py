@@ -1,5 +1,6 @@
 """A book made with an earlier release's `bats-book copy` still builds, and can be checked."""
 
+import shutil
 import sys
 import tarfile
 from pathlib import Path
@@ -43,8 +44,11 @@ class TestTheFirstBook:
 class TestTheSecondBook:
     @pytest.fixture(scope="class")
     @classmethod
-    def book(cls, tmp_path_factory):
-        return built("edcfb45", tmp_path_factory.mktemp("second"))
+    def book(cls, tmp_path_factory, quick_build):
+        # The live figures' kernels come from the library alone, so any book's will do.
+        folder, kernels = tmp_path_factory.mktemp("second"), ".bats-book/live"
+        shutil.copytree(quick_build / kernels, folder / "_build" / kernels)
+        return built("edcfb45", folder)
 
     def test_its_templates_work(self, book):
         assert "check_rounds" in article(book, "parameters").text
