@@ -17,8 +17,17 @@ settings.load_profile("seeded")
 
 
 def pytest_xdist_auto_num_workers():
-    """A worker for each core that is really ours. More than four would only wait for builds."""
-    return min(cores(), 4)
+    """A worker for each core that is really ours, and one for when another waits for a child.
+
+    More than four would only wait for builds.
+    """
+    return min(cores() + 1, 4)
+
+
+def pytest_collection_modifyitems(items):
+    """The core's many short tests come last, so that no worker is left alone with a build."""
+    core = Path(__file__).with_name("core")
+    items.sort(key=lambda item: item.path.is_relative_to(core))
 
 
 @pytest.fixture(scope="session")
