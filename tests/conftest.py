@@ -25,9 +25,10 @@ def pytest_xdist_auto_num_workers():
 
 
 def pytest_collection_modifyitems(items):
-    """The core's many short tests come last, so that no worker is left alone with a build."""
+    """The longest file comes first and the core's short ones last, so the workers end together."""
     core = Path(__file__).with_name("core")
     items.sort(key=lambda item: item.path.is_relative_to(core))
+    items.sort(key=lambda item: item.path.name != "test_install.py")
 
 
 @pytest.fixture(scope="session")
