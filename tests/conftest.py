@@ -17,18 +17,8 @@ settings.load_profile("seeded")
 
 
 def pytest_xdist_auto_num_workers():
-    """A worker for each core that is really ours, and one for when another waits for a child.
-
-    More than four would only wait for builds.
-    """
-    return min(cores() + 1, 4)
-
-
-def pytest_collection_modifyitems(items):
-    """The longest file comes first and the core's short ones last, so the workers end together."""
-    core = Path(__file__).with_name("core")
-    items.sort(key=lambda item: item.path.is_relative_to(core))
-    items.sort(key=lambda item: item.path.name != "test_install.py")
+    """A worker for each core that is really ours. More than four would only wait for builds."""
+    return min(cores(), 4)
 
 
 @pytest.fixture(scope="session")
