@@ -17,6 +17,7 @@ from papermill.engines import NotebookExecutionManager
 from papermill.iorw import load_notebook_node
 
 from .. import processes
+from .files import write_json
 
 KERNEL = "bats-book"
 LONGEST_SOCKET_PATH = 95  # systems allow about 104 bytes, and Jupyter adds a number
@@ -38,7 +39,7 @@ class Run:
         self.cell = 0  # the one that is running, counting every cell from 1
         self.log = work / "log"  # what the kernel printed outside its cells
         self._kernel = _kernel(work)
-        (work / "in.ipynb").write_text(json.dumps(notebook))
+        write_json(work / "in.ipynb", notebook)
         self._client = PapermillNotebookClient(
             NotebookExecutionManager(
                 load_notebook_node(str(work / "in.ipynb")), progress_bar=False
@@ -110,7 +111,7 @@ def _kernel(work: Path) -> AsyncKernelManager:
     command = [sys.executable, "-c", LAUNCH, *options]
     spec = {"argv": command, "display_name": KERNEL, "language": "python"}
     (work / KERNEL).mkdir()
-    (work / KERNEL / "kernel.json").write_text(json.dumps(spec))
+    write_json(work / KERNEL / "kernel.json", spec)
     specs = KernelSpecManager(kernel_dirs=[str(work)])
     return AsyncKernelManager(kernel_name=KERNEL, kernel_spec_manager=specs, **_sockets(work))
 
