@@ -35,22 +35,25 @@ def _parse(text: str, machine: Any) -> Any:
     return module
 
 
-def _exported(name: str, function: Any, kinds: tuple[Any, ...], machine: Any) -> Any:
-    """A module that offers one function under a plain name, and hides everything else."""
-    options: Any = OPTIONS | numba_internals.lean_options(for_python=False)
-    compiled = numba.njit(kinds, **options)(function)
-    module = _parse(compiled.inspect_llvm(kinds), machine)
-    inner = module.get_function(numba_internals.symbol(compiled))
+def _wrapper(name: str, inner: Any) -> str:
+    """LLVM code that offers a function to the page under a plain name."""
     arguments = ", ".join(f"{each.type} %a{k}" for k, each in enumerate(inner.arguments))
-    wrapper = f"""
+    return f"""
         declare i32 @"{inner.name}"({arguments})
         define i32 @{name}({arguments}) "wasm-export-name"="{name}" {{
             %status = call i32 @"{inner.name}"({arguments})
             ret i32 %status
         }}"""
-    module.link_in(_parse(wrapper, machine))
+
+
+def _linked(calls: Mapping[str, tuple[Any, tuple[Any, ...]]], machine: Any) -> Any:
+    """A module that offers each function for its arguments' types, and hides everything else."""
+    code, symbols = numba_internals.llvm_code(calls.values(), OPTIONS)
+    module = _parse(code, machine)
+    for name, symbol in zip(calls, symbols, strict=True):
+        module.link_in(_parse(_wrapper(name, module.get_function(symbol)), machine))
     for value in [*module.functions, *module.global_variables]:
-        if not value.is_declaration and value.name != name:
+        if not value.is_declaration and value.name not in calls:
             value.linkage = "internal"
     return module
 
@@ -76,11 +79,11 @@ def compile_module(
     llvm.initialize_all_asmprinters()
     target = llvm.Target.from_triple(TRIPLE)
     machine = target.create_target_machine("mvp", FEATURES, reloc="static", codemodel="default")
-    whole, signatures = _parse("", machine), {}
-    for name, (function, examples) in exports.items():
-        kinds = tuple(map(numba.typeof, examples))
-        whole.link_in(_exported(name, function, kinds, machine))
-        signatures[name] = [_describe(kind) for kind in kinds]
+    calls = {
+        name: (function, tuple(map(numba.typeof, examples)))
+        for name, (function, examples) in exports.items()
+    }
+    whole = _linked(calls, machine)
     _optimize(whole, machine)
     whole.verify()
     declared = {function.name for function in whole.functions if function.is_declaration}
@@ -88,4 +91,4 @@ def compile_module(
     called = {name for name in declared if name.encode() in made}
     if missing := called - IMPORTS:
         raise RuntimeError(f"the kernels call what no browser has: {', '.join(sorted(missing))}")
-    return made, signatures
+    return made, {name: [*map(_describe, kinds)] for name, (_, kinds) in calls.items()}

@@ -9,7 +9,7 @@ import operator
 import pickle
 import warnings
 from collections import namedtuple
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache, wraps
 from typing import Any
@@ -184,7 +184,26 @@ def compiler_with_float_powers() -> Any:
     return Compiler
 
 
-def symbol(dispatcher: Any) -> str:
-    """The name that a compiled function has in its LLVM code."""
-    (result,) = dispatcher.overloads.values()
-    return str(result.fndesc.mangled_name)
+def llvm_code(
+    calls: Iterable[tuple[Any, tuple[Any, ...]]], options: dict[str, Any]
+) -> tuple[str, list[str]]:
+    """One LLVM module for some functions and their arguments' types, and their names in it.
+
+    Unlike ``njit``, this spends no time on turning them into code for this processor. Only the
+    live figures need it. If it fails, a build says so and keeps their still pictures.
+    """
+    from numba.core.compiler import Flags, compile_extra
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.registry import cpu_target
+
+    flags: Any = Flags()
+    cpu_target.options.parse_as_flags(flags, options | lean_options(for_python=False))
+    flags.no_compile = True
+    typing, target = cpu_target.typing_context, cpu_target.target_context.with_aot_codegen("live")
+    library, names = target.codegen().create_library("live"), []
+    for function, kinds in calls:
+        result = compile_extra(typing, target, function, kinds, None, flags, {}, library)
+        names.append(result.fndesc.mangled_name)
+    with global_compiler_lock:
+        library.finalize()  # which adds all that they call
+    return library.get_llvm_str(), names
