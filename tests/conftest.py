@@ -21,6 +21,20 @@ def pytest_xdist_auto_num_workers():
     return min(cores(), 4)
 
 
+def pytest_collection_modifyitems(items):
+    """Long files come first and short ones last, so that the workers end together."""
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+
+    def turn(item):
+        if item.path.name == "test_install.py":
+            return 0
+        if item.path in slow:
+            return 1
+        return 2 if item.path.parent.name == "theory" else 3
+
+    items.sort(key=turn)
+
+
 @pytest.fixture(scope="session")
 def quick_build(tmp_path_factory, worker_id):
     """The output folder of the real book, built at quick scale once for all workers."""
