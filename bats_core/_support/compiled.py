@@ -11,7 +11,7 @@ from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import overload
+from numba.extending import lower_builtin, overload, type_callable
 
 from . import numba_internals
 from .digest import source_digest
@@ -47,13 +47,18 @@ def method(function: F) -> F:
 
 
 def class_constant(function: F) -> F:
-    """Mark ``def name(record): return record.name``, for an attribute of a NamedTuple's class."""
+    """Mark ``def name(record): return record.name``, for a bool of a NamedTuple's class.
 
-    def choose(record: Any) -> Any:
-        value = getattr(_class_of(record), function.__name__)
-        return lambda record: value
+    In kernels, the bool itself takes the place of the call, so there is no function to compile.
+    """
 
-    return _compile_as(function, choose)
+    def code(context: Any, _builder: Any, signature: Any, _arguments: Any) -> Any:
+        (record,) = signature.args
+        return context.get_constant(numba.boolean, getattr(_class_of(record), function.__name__))
+
+    type_callable(function)(lambda _context: lambda record: numba.boolean)
+    lower_builtin(function, numba.types.Any)(code)
+    return function
 
 
 @cache
