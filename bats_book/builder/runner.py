@@ -24,9 +24,11 @@ LONGEST_SOCKET_PATH = 95  # systems allow about 104 bytes, and Jupyter adds a nu
 LAUNCH = f"""{processes.PRELUDE}
 import sys
 sys.path = [path for path in sys.path if path]  # IPython adds the notebook's folder once it is up
+sys.modules["debugpy"] = None  # nobody can attach to this kernel, so it need not load a debugger
 from ipykernel.kernelapp import IPKernelApp
 kernel = IPKernelApp.instance()
 kernel.initialize()
+del sys.modules["debugpy"]
 atexit.register(gc.freeze)  # again, to come before IPython's own last collection
 kernel.start()
 """
