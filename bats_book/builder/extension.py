@@ -1,7 +1,4 @@
-"""The Sphinx extension that every build adds to the book's own.
-
-It imports `live` only for a page that has a live figure, since that takes half a second.
-"""
+"""The Sphinx extension that every build adds to the book's own."""
 
 from pathlib import PurePosixPath
 from typing import Any
@@ -12,6 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.docutils import SphinxDirective
 
+from .. import live
 from . import SOLUTION, SOLUTION_END
 
 
@@ -57,8 +55,6 @@ class _LiveFigure(SphinxDirective):
     has_content = True
 
     def run(self) -> list[nodes.Node]:
-        from .. import live
-
         still = nodes.Element()
         self.state.nested_parse(self.content, self.content_offset, still)
         opening = nodes.raw("", live.opening_tag(self.arguments[0]), format="html", live=True)
@@ -68,11 +64,10 @@ class _LiveFigure(SphinxDirective):
 def _load_live_figures(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
     """Only a page that has a live figure loads their files. The build adds those to the site."""
     if tree and any(raw.get("live") for raw in tree.findall(nodes.raw)):
-        from .. import live
-
-        app.add_css_file(f"{live.folder()}/{live.STYLE}", priority=900)  # after the theme's
+        folder = app.config.bats_live_folder
+        app.add_css_file(f"{folder}/{live.STYLE}", priority=900)  # after the theme's
         for script in live.SCRIPTS:
-            app.add_js_file(f"{live.folder()}/{script}", priority=900, loading_method="defer")
+            app.add_js_file(f"{folder}/{script}", priority=900, loading_method="defer")
 
 
 def _mend_scripts(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
@@ -88,6 +83,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Called by Sphinx."""
     app.connect("doctree-read", _link_to_either_format)
     app.connect("doctree-read", _fold_solutions, priority=100)
+    app.add_config_value("bats_live_folder", "", "html")
     app.add_directive("bats-live", _LiveFigure)
     app.connect("html-page-context", _load_live_figures)
     app.connect("html-page-context", _mend_scripts, priority=900)

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from .. import BuildError, processes
+from .. import BuildError, live, processes
 
 PDF = "bats-book.pdf"
 TEX_PACKAGES = (
@@ -57,6 +57,7 @@ def configure(config: dict[str, Any], folder: Path) -> None:
     extend(sphinx, "extra_extensions", [f"{__package__}.extension"])
     settings = section(sphinx, "config")
     settings |= {"nb_render_markdown_format": "myst", "nb_merge_streams": True}
+    settings["bats_live_folder"] = live.folder()
     extend(settings, "suppress_warnings", _HARMLESS)
     (folder / "_config.yml").write_text(yaml.safe_dump(config, sort_keys=False))
 

@@ -10,8 +10,6 @@ from importlib.metadata import version
 from pathlib import Path
 from threading import Event
 
-from bats_core._support.digest import source_digest
-
 from .. import BuildError, processes
 from .bundle import WEB, bundle
 
@@ -23,9 +21,16 @@ def _fingerprint(*texts: str) -> str:
     return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]
 
 
+def _digest(*patterns: str, **options: Path) -> str:
+    # Sphinx imports this package too, and should not wait for the library and Numba to load.
+    from bats_core._support.digest import source_digest
+
+    return source_digest(*patterns, **options)
+
+
 def _kernels_key() -> str:
     """Changes with all that the kernels and their tables are made from."""
-    sources = source_digest("**/*.py"), source_digest("*.py", folder=Path(__file__).parent)
+    sources = _digest("**/*.py"), _digest("*.py", folder=Path(__file__).parent)
     return _fingerprint(*sources, *map(version, ("numba", "llvmlite", "numpy")))
 
 
@@ -71,7 +76,7 @@ def opening_tag(kind: str) -> str:
 @cache
 def folder() -> str:
     """Where in `_static` the files go. It has a version, so no browser mixes two builds' files."""
-    return f"live-{_fingerprint(_kernels_key(), source_digest('*.js', '*.css', folder=WEB))}"
+    return f"live-{_fingerprint(_kernels_key(), _digest('*.js', '*.css', folder=WEB))}"
 
 
 def install(kernels: Path, site: Path) -> None:
