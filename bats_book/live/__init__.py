@@ -13,7 +13,7 @@ from threading import Event
 from .. import BuildError, processes
 from .bundle import WEB, bundle
 
-FIGURES = ("primer", "chain", "bast", "growing", "race")
+FIGURES = ("trap", "primer", "chain", "bast", "growing", "race")
 STYLE, SCRIPTS = "live.css", ("kernels.js", "live.js")  # what a page with a figure loads
 
 

@@ -149,6 +149,7 @@ def main() -> None:
         | _constants(growing, "PARENT DEPTH SIZE"),
         "colors": plots.COLORS,
         "steps": STEPS,
+        "usual": menu.USUAL,
         "spellings": menu.SPELLINGS,
         "functions": {name: menu.FUNCTIONS[name] for name in kernels.FUNCTIONS},
         "examples_import": menu.EXAMPLES_IMPORT,

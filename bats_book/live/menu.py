@@ -18,8 +18,10 @@ STEPS = {
     "delta": "0 0.1 0.2 0.5 1 1.5 2 3 4 5 6 7 8 10 12 15 20 30 40 50 70 100 150 inf",
     "beta": "0.000001 0.0001 0.001 0.01 0.05 0.1 0.25 0.5 0.9",
     "interval": "paper hoeffding kl",
+    "width": "0.015 0.03 0.06 0.125 0.25 0.5",
 }
 SPELLINGS = {"sqrt2": "2**0.5", "inf": 'float("inf")'}  # where Python's differs
+USUAL = {"beta": "0.05", "interval": "paper", "seed": "0"}  # where a figure has no control
 GROWN_ROUNDS = 5000  # the most rounds of a growing tree
 
 
@@ -41,6 +43,8 @@ POLICIES = {
     "bast": Entry(
         "BAST", "BAST", 'bats.BAST(bats.exponential({delta}), beta={beta}, interval="{interval}")'
     ),
+    "flat-small": Entry("Flat UCB", "Flat UCB", "bats.FlatUCB(width={width})"),
+    "bast-small": Entry("BAST", "BAST", "bats.BAST(bats.exponential({delta}), width={width})"),
 }
 
 EXAMPLES_IMPORT = "from {} import {}".format(*examples.__name__.rsplit(".", 1))

@@ -1,4 +1,4 @@
-// What the five figures share: the frame around a picture, and the wiring of its parts.
+// What the figures share: the frame around a picture, and the wiring of its parts.
 //
 // A figure gives its `title`, a `hint` on what to try and its `controls`. `start(engine, settings)`
 // makes its model. `draw(model, settings, width)` gives the picture's `shapes` and `height`, and the
@@ -57,8 +57,8 @@ export function mount(root, kind, figure, engine) {
     html("div", { class: "bats-result" }, output, remark),
     html("div", { class: "bats-tools" }, reset, copyButton("Copy link", () => addressOf(kind, controls, settings)),
       copyButton("Copy Python", () => code.textContent)),
-    html("details", {}, html("summary", {}, "The Python that prints this result"), html("pre", { tabindex: 0 }, code)),
-    html("details", { class: "bats-still" }, html("summary", {}, "The still picture, and its data"), still),
+    html("details", {}, html("summary", {}, "Python for this result"), html("pre", { tabindex: 0 }, code)),
+    html("details", { class: "bats-still" }, html("summary", {}, "Still picture and data"), still),
   );
   root.classList.add("running");
   for (const [name, value] of Object.entries({ role: "group", "aria-label": figure.title })) root.setAttribute(name, value);

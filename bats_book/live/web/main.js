@@ -9,6 +9,7 @@ import { primer } from "./primer.js";
 import { race } from "./race.js";
 import { Growth, Search, Tree } from "./runs.js";
 import { html } from "./shapes.js";
+import { trap } from "./trap.js";
 import { fixed } from "./words.js";
 
 globalThis.batsLive = { loadEngine, Tree, Search, Growth, fixed }; // for the tests and the benchmark
@@ -21,7 +22,7 @@ function excuse(error) {
   return `The live figure could not start: ${error.message}`;
 }
 
-for (const [kind, figure] of Object.entries({ primer, chain, bast, growing, race })) {
+for (const [kind, figure] of Object.entries({ trap, primer, chain, bast, growing, race })) {
   for (const root of document.querySelectorAll(`.bats-live[data-kind="${kind}"]`)) {
     loadEngine().then(
       (engine) => mount(root, kind, figure, engine),

@@ -2,7 +2,10 @@
 
 import { html } from "./shapes.js";
 
-/** Each of `steps` stays on show for `pace` milliseconds. If it `rewinds`, only a pause resumes. */
+/**
+ * Each of `steps` stays on show for `pace` milliseconds. A figure that `rewinds` is a film: Play
+ * starts it afresh, except after a pause. Any other goes on from where it is, also by single steps.
+ */
 export function player(steps, { pace, rewinds }, change) {
   let [at, playing, paused, timer] = [0, false, false, 0];
   const go = (index) => change({ rounds: steps[index] }, { playing: true });
@@ -31,8 +34,10 @@ export function player(steps, { pace, rewinds }, change) {
   });
   play.className = "main";
 
+  const buttons = rewinds ? [play] : [button("Back", () => step(-1)), play, button("Next", () => step(1))];
+
   return {
-    element: html("div", { class: "bats-steps" }, button("Back", () => step(-1)), play, button("Next", () => step(1))),
+    element: html("div", { class: "bats-steps" }, buttons),
     show: (settings) => (at = steps.indexOf(settings.rounds)),
     /** The reader has changed something. */
     interrupt() {

@@ -22,6 +22,15 @@ export const scale = (low, high, from, to) => (x) => from + ((x - low) / (high -
 export const text = (x, y, content, classes = "") => svg("text", { x, y, class: classes }, content);
 export const path = (d, classes, more = {}) => svg("path", { d, class: classes, ...more });
 
+/** The mark of a best leaf. */
+export function star(x, y, radius) {
+  const corner = (k) => {
+    const [angle, reach] = [(k * Math.PI) / 5, k % 2 ? 0.45 * radius : radius];
+    return [x + reach * Math.sin(angle), y - reach * Math.cos(angle)];
+  };
+  return path(`${through(range(10).map(corner))}Z`, "star");
+}
+
 // These give a path's data.
 const point = ([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`;
 export const through = (points) => `M${points.map(point).join("L")}`;

@@ -3,9 +3,9 @@ from live_pages import Reader, write_site
 
 
 @pytest.fixture(scope="session")
-def kernels(quick_build):
+def kernels(site):
     """The compiled kernels."""
-    (kept,) = quick_build.glob(".bats-book/live/*.js")
+    (kept,) = site.glob("_static/live-*/kernels.js")
     return kept
 
 

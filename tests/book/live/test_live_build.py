@@ -105,7 +105,7 @@ def test_a_browser_that_has_webassembly_is_told_what_failed(error, words, read, 
 
 
 @slow
-def test_a_formula_edited_in_an_installed_wheel_reaches_the_page(kernels, read, pages, tmp_path):
+def test_a_formula_edited_in_an_installed_wheel_reaches_the_page(quick_build, read, pages, tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(installed := tmp_path / "installed")
@@ -121,7 +121,8 @@ def test_a_formula_edited_in_an_installed_wheel_reaches_the_page(kernels, read, 
     def python(script):
         return run(sys.executable, "-c", script, cwd=tmp_path, PYTHONPATH=installed).strip()
 
-    shutil.copytree(kernels.parent, tmp_path / "store")  # with the kernels of before the edit
+    # The store has the kernels of before the edit.
+    shutil.copytree(quick_build / ".bats-book/live", tmp_path / "store")
     made = python(
         "import pathlib, threading; from bats_book import live\n"
         "print(live.compile_kernels(pathlib.Path('store'), threading.Event()))"

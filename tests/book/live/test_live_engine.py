@@ -36,6 +36,8 @@ POLICIES = {
     "policy=bast delta=0.5 beta=0.01 interval=kl": bats.BAST(
         bats.exponential(0.5), 0.01, interval="kl"
     ),
+    "policy=flat-small width=0.06": bats.FlatUCB(width=0.06),
+    "policy=bast-small delta=7 width=0.25": bats.BAST(bats.exponential(7), width=0.25),
     "policy=bast delta=inf beta=0.9 interval=paper": bats.BAST(bats.exponential(np.inf), 0.9),
 }
 
@@ -76,7 +78,7 @@ def numbers(text):
 
 def test_every_built_in_policy_is_offered_and_compared():
     offered = [
-        menu.evaluate(e.python, settings("c=1 delta=1 beta=0.1 interval=kl"))
+        menu.evaluate(e.python, settings("c=1 delta=1 beta=0.1 interval=kl width=0.5"))
         for e in menu.POLICIES.values()
     ]
     exported = [getattr(bats, name) for name in bats.__all__]

@@ -1,4 +1,4 @@
-"""The five figures, worked by mouse, keyboard and touch."""
+"""The figures, worked by mouse, keyboard and touch."""
 
 import math
 import re

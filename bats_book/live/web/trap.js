@@ -1,0 +1,134 @@
+// The front page's figure: the chain as a tree, with each edge as thick as it was taken.
+
+import { FINE, choice, logSteps, slider } from "./controls.js";
+import { library } from "./engine.js";
+import { Search, Tree } from "./runs.js";
+import { path, range, scale, star, svg, text, tint } from "./shapes.js";
+import { counted, fixed, line, literal, measured, policySource, program, treeSource } from "./words.js";
+
+const [TOP, FLOOR] = [16, 152]; // the heights of the root and of the leaves
+const THICKEST = 17;
+const REASONS = {
+  uct: "UCT judges a branch by its average reward, and the best leaf hides among the worst.",
+  flat: "Flat UCB judges a branch by its most promising leaf, so it tries every leaf.",
+};
+
+const completed = (settings) => ({ ...settings, ...library.usual, problem: "chain", c: library.policies.uct.c });
+const onBranch = (depth) => 2 ** depth - 1;
+const briefly = new Intl.NumberFormat("en", { notation: "compact" }).format;
+
+function start(engine, settings) {
+  return new Search(engine, new Tree(engine, completed(settings)), completed(settings));
+}
+
+/** Leaves that pay the same hang from one node, and get a column. The best leaf's is the last. */
+function columns({ depth }, left, right) {
+  const tops = [...range(depth).map((d) => onBranch(d + 1) + 1), onBranch(depth)];
+  const x = scale(-0.8, depth + 1.1, left, right); // the first and the last need more room
+  return tops.map((node, k) => ({
+    node,
+    depth: Math.min(k + 1, depth),
+    left: k ? x(k) : left,
+    right: k < depth ? x(k + 1) : right,
+  }));
+}
+
+const middle = ({ left, right }) => (left + right) / 2;
+
+/** The two halves of a column, for its node's children. */
+const halves = ({ node, depth, left, right }) => [
+  { node: 2 * node + 1, depth: depth + 1, left, right: middle({ left, right }) },
+  { node: 2 * node + 2, depth: depth + 1, left: middle({ left, right }), right },
+];
+
+/** Every edge, as the node that it leads to and its two ends; and the nodes of the best branch. */
+function layOut(tree, groups) {
+  const y = scale(0, tree.depth, TOP, FLOOR);
+  const place = (cell) => [middle(cell), y(cell.depth)];
+  const branch = range(tree.depth).map((d) => [groups[d].right, y(d)]);
+  branch.push(place(groups.at(-1)));
+
+  function edgesFrom(above, cell) {
+    const edge = { node: cell.node, from: above, to: place(cell) };
+    if (cell.depth === tree.depth) return [edge];
+    return [edge, ...halves(cell).flatMap((half) => edgesFrom(edge.to, half))];
+  }
+
+  const edges = range(tree.depth).flatMap((d) => [
+    { node: onBranch(d + 1), from: branch[d], to: branch[d + 1] },
+    ...edgesFrom(branch[d], { ...groups[d], left: groups[d].left + 4, right: groups[d].right - 4 }),
+  ]);
+  return { edges, branch };
+}
+
+function edgeShape(search, { node, from, to }) {
+  const share = search.visits(node) / search.rounds;
+  const d = `M${from}L${to}`;
+  return share ? path(d, "stroke", { "stroke-width": 0.5 + THICKEST * share ** 0.75 }) : path(d, "untried");
+}
+
+/** Below a column: what its leaves pay, and how many rounds ended there. */
+function tally(search, group, narrow) {
+  const [pays, rounds] = [search.tree.values[group.node], search.visits(group.node)];
+  const notable = pays === 1 || 2 * rounds > search.rounds;
+  const size = narrow ? "small" : "";
+  const reward = pays % 1 ? fixed(pays, 2).slice(narrow ? 1 : 0) : pays;
+  const count = narrow ? briefly(rounds) : fixed(rounds);
+  return [
+    pays < 1 && path(`M${group.left + 3},${FLOOR + 6}v4H${group.right - 3}v-4`, "edge"),
+    text(middle(group), FLOOR + 28, reward, `middle ${size} ${notable ? "strong" : "plain"}`),
+    text(middle(group), FLOOR + 46, count, `middle ${size} tinted ${notable ? "strong" : ""}`),
+  ];
+}
+
+function draw(search, settings, width) {
+  const narrow = width < 560;
+  const size = narrow ? "small" : "";
+  const groups = columns(search.tree, narrow ? 34 : 46, width);
+  const { edges, branch } = layOut(search.tree, groups);
+  const [[rootX], [bestX]] = [branch[0], branch.at(-1)];
+  const shapes = svg("g", tint(library.policies[settings.policy].color),
+    edges.map((edge) => edgeShape(search, edge)),
+    branch.slice(0, -1).map(([cx, cy]) => svg("circle", { cx, cy, r: 4, class: "ring" })),
+    star(bestX, FLOOR, 11),
+    text(rootX + 15, TOP - 5, "root", "plain"),
+    text(width, TOP - 5, "thicker: taken more often", `end ${size}`),
+    text(width, FLOOR - 90, "the best leaf", "end strong"),
+    text(width, FLOOR - 75, search.hittingTime ? `found in round ${fixed(search.hittingTime)}` : "never tried", "end plain"),
+    path(`M${bestX},${FLOOR - 69}v54`, "dashed"),
+    text(0, FLOOR + 3, "leaves", size),
+    text(0, FLOOR + 28, "reward", size),
+    text(0, FLOOR + 46, "rounds", size),
+    groups.map((group) => tally(search, group, narrow)));
+  return { shapes, height: FLOOR + 50 };
+}
+
+function report(search, settings) {
+  const all = completed(settings);
+  const { label } = library.policies[settings.policy];
+  const best = measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]");
+  const result = line`${label} spent ${best} of ${counted(search.rounds, "round")} on the best leaf.`;
+  return {
+    line: result,
+    remark: REASONS[settings.policy],
+    python: program(all, [
+      `tree = ${treeSource(all)}`,
+      `run = bats.search(tree, ${policySource(all)}, ${literal(search.rounds)})`,
+    ], result),
+  };
+}
+
+export const trap = {
+  title: "A tree that fools UCT.",
+  hint: "Switch to Flat UCB, a more cautious rule, and most rounds reach the star.",
+  controls: {
+    policy: choice("Rule", { uct: library.policies.uct, flat: library.policies.flat }, "uct", { above: false }),
+    rounds: slider("Rounds", logSteps(1e6, FINE), "1000000"),
+    depth: slider("Depth", range(11).slice(4).map(String), "8"),
+  },
+  pace: 50,
+  rewinds: true,
+  start,
+  draw,
+  report,
+};
