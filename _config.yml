@@ -4,7 +4,8 @@ author: the bats-book contributors
 copyright: "2026"
 only_build_toc_files: true
 
-# A public https://github.com/OWNER/NAME here turns on the Binder and Colab buttons.
+# Give the public repository's address, and the pages and downloads say how to install from it.
+# One on GitHub also turns on the Binder and Colab buttons.
 repository:
   url: ""
   branch: main
@@ -35,6 +36,7 @@ sphinx:
     - sphinx.ext.napoleon
   config:
     language: en
+    bats_web_only: [Manual] # parts of the table of contents that the PDF leaves out
     myst_heading_anchors: 3
     bibtex_reference_style: author_year
     autodoc_member_order: bysource
@@ -57,6 +59,8 @@ sphinx:
       printindex: ""
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       preamble: |
+        % The chapters carry their numbers in their titles.
+        \AtBeginDocument{\setcounter{secnumdepth}{-1}}
         % Figures go unnumbered, so that "Figure 2" always means the paper's.
         \usepackage[labelformat=empty,font=small]{caption}
         % Download links lead nowhere on paper.

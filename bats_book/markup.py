@@ -157,6 +157,7 @@ def without_myst(text: str) -> str:
         return f"*{content.replace('-', ' ')}*" if name.endswith(("ref", "eq")) else content
 
     text = outside_code(_DIRECTIVE, block, text)
+    text = outside_code(r"^\((?P<id>[\w:-]+)\)=$", lambda at: f'<a id="{at["id"]}"></a>\n', text)
     text = outside_code(r"\{(?P<role>[a-z][\w:-]*)\}`(?P<content>[^`]+)`", role, text)
     return outside_code(r"\[(?P<words>[^][]+)\]\{\.[\w .-]+\}", lambda span: span["words"], text)
 

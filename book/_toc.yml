@@ -14,12 +14,12 @@ parts:
       - file: 06_loose_ends
       - file: 06b_real_games
       - file: 07_race
-      - file: peers
-  - caption: Findings
+  - caption: Findings and reference
     chapters:
       - file: scorecard
       - file: errata
       - file: choices
+      - file: notation
       - file: provenance
       - file: references
   - caption: Manual
@@ -34,4 +34,5 @@ parts:
       - file: api
       - file: limits
       - file: performance
+      - file: peers
       - file: contributing

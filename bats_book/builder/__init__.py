@@ -1,6 +1,6 @@
 """What the `bats-book` command does. No notebook imports any of it."""
 
-SOLUTION, SOLUTION_END = "bats-solution", "bats-solution-end"  # classes around a folded solution
+FOLD, FOLD_END = "bats-fold", "bats-fold-end"  # classes before and after the cells of a fold
 NOTE = "NOTE: "  # a warning of our Sphinx extensions that starts so does not fail the build
 
 

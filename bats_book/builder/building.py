@@ -19,7 +19,7 @@ import filelock
 from bats_core._support.cores import cores
 
 from .. import BuildError, cluster, live
-from . import messages, outputs, publishing, rendering, site, write_failure
+from . import downloads, messages, outputs, publishing, rendering, site, write_failure
 from .chapters import Findings
 from .config import Config
 from .execution import Job, Result, say
@@ -202,7 +202,7 @@ def _render(
     """Add the downloads, the site and perhaps the PDF to ``stage``."""
     left_out = {name: job.notebook.code for name, job in jobs.items() if name not in results}
     findings = Findings(facts["claims"], left_out, facts["live"])
-    site.write_downloads(config, results, findings, stage / "notebooks")
+    downloads.write(config.repository, results, findings, stage / "notebooks")
     # Not under `out`: Sphinx and TeX trip over a folder with brackets or the like in its name.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
         pages = Path(temporary).resolve()

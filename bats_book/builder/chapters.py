@@ -1,4 +1,4 @@
-"""What the book adds to a notebook, before MyST-NB renders it and before a reader downloads it."""
+"""What the book adds to a notebook before MyST-NB renders it."""
 
 import base64
 import hashlib
@@ -6,19 +6,20 @@ import mimetypes
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from .. import markup
-from . import SOLUTION, SOLUTION_END, outputs, pages
+from . import FOLD, FOLD_END, folds, outputs, pages
 from .execution import record
 from .notebook import TITLE, Cell, is_removed, number, tags, title_cell
 
 _CLAIM_LINK = (
     r"\[(?P<text>(?:[^][]|\[[^][]*\])*)\]\((?:[\w.%-]+\.(?:ipynb|md))?#claim-(?P<id>[\w-]+)\)"
 )
+_HEADING = r"^#+ +(?P<words>.+)$"
+_ANCHOR = re.compile(r'<a id="([\w-]+)"></a>')
 
 
 def prose(text: str) -> Cell:
@@ -43,30 +44,10 @@ class Findings:
             if claim := self.claims.get(found["id"]):
                 return link(found["text"], claim)
             if not executed or any(found["id"] in code for code in self.unexecuted.values()):
-                return f"{found['text']}: *not executed*"
+                return found["text"] and f"{found['text']}: *not executed*"
             return found[0]  # there is no such claim, and Sphinx will say so
 
         return markup.outside_code(_CLAIM_LINK, replace, text)
-
-
-def download(name: str, cells: list[Cell], install: str, findings: Findings) -> list[Cell]:
-    """The cells with verdicts in plain Markdown, and with a note on how to get the library."""
-
-    def link(words: str, claim: Mapping[str, Any]) -> str:
-        file = "" if claim["notebook"] == name else quote(f"{claim['notebook']}.ipynb")
-        return f"[{words}]({file}#claim-{claim['id']}): **{markup.verdict_words(claim)}**"
-
-    cells = [
-        {**cell, "source": findings.with_verdicts(cell["source"], link)}
-        if cell["cell_type"] == "markdown"
-        else cell
-        for cell in cells
-        if not (install and "install" in tags(cell))
-    ]
-    if install:
-        note = {**prose(install), "id": "install", "metadata": {"tags": ["install", "remove-cell"]}}
-        cells.insert(1 if title_cell(cells[:1]) else 0, note)
-    return cells
 
 
 def page(
@@ -76,39 +57,51 @@ def page(
 
     Pasted pictures, which MyST-NB cannot show, are written to ``folder``.
     """
-
-    def link(words: str, claim: Mapping[str, Any]) -> str:
-        return f"[{words}](#claim-{claim['id']}): {pages.verdict(claim)}"
-
     answers = [
         markup.directive("admonition", "In short", each["text"], **{"class": "tip"})
         for cell in cells
         for each in _records(cell, "answer")
     ]
-    executed = name not in findings.unexecuted
+    claims = [each["claim"] for cell in cells for each in _records(cell, "claim")]
     cells = cells if title_cell(cells) else [{**prose(f"# {name}"), "id": "cell-0"}, *cells]
-    opening, shown = title_cell(cells), []
-    for solution, group in groupby(cells, key=lambda cell: "solution" in tags(cell)):
-        body: list[tuple[int, Cell]] = []
-        for cell in group:
-            made = [prose(f"(claim-{each['claim']['id']})=") for each in _records(cell, "claim")]
-            if cell["cell_type"] == "code":
-                made += _code(cell, findings)
-            elif cell["cell_type"] == "markdown":
-                text = _without_attachments(cell, folder)
-                if cell is opening:
-                    text = "\n\n".join([under_title(text, banner), *answers, buttons])
-                source = findings.with_verdicts(text, link, executed)
-                made.append({**prose(source), "metadata": cell["metadata"]})
-            else:
-                made.append(cell)
-            body += [(number(cell), each) for each in made]
-        if solution and not all(is_removed(cell) for _, cell in body):
-            start = prose(pages.folded("Solution", "", SOLUTION))
-            end = prose(markup.directive("div", SOLUTION_END, ""))
-            body = [(body[0][0], start), *body, (body[-1][0], end)]
+    opening = title_cell(cells)
+
+    def converted(cell: Cell, folded: bool) -> list[Cell]:
+        if cell["cell_type"] == "code":
+            targets = [prose(f"(claim-{each['claim']['id']})=") for each in _records(cell, "claim")]
+            return [*targets, *_code(cell, findings)]
+        if cell["cell_type"] != "markdown":
+            return [cell]
+        text = _without_attachments(cell, folder)
+        if cell is opening:
+            text = "\n\n".join([under_title(text, banner), *answers, buttons])
+        if "statement" in tags(cell):
+            text = _statement(text)
+        if folded:  # a section cannot begin inside a fold
+            text = markup.outside_code(_HEADING, lambda found: pages.rubric(found["words"]), text)
+        text = findings.with_verdicts(text, pages.claim_link, name not in findings.unexecuted)
+        return [{**prose(text), "metadata": cell["metadata"]}]
+
+    shown = []
+    for passage in folds.passages(cells):
+        folded = bool(passage.line)
+        body = [(number(cell), each) for cell in passage.cells for each in converted(cell, folded)]
+        if folded and not all(is_removed(cell) for _, cell in body):
+            start = pages.folded(passage.line, "", f"{FOLD} bats-{passage.kind}")
+            if passage.kind == "audit" and claims:
+                start = f"{pages.verdict_table(claims)}\n\n{start}"
+            end = markup.directive("div", FOLD_END, "")
+            body = [(body[0][0], prose(start)), *body, (body[-1][0], prose(end))]
         shown += body
     return shown
+
+
+def _statement(text: str) -> str:
+    """A theorem or the like, in a box. Its first paragraph is the title, and may hold an anchor."""
+    title, _, body = text.strip().partition("\n\n")
+    targets = "".join(f"({label})=\n" for label in _ANCHOR.findall(title))
+    title = folds.unadorned(_ANCHOR.sub("", title))
+    return targets + markup.directive("admonition", title, body, **{"class": "bats-statement"})
 
 
 def under_title(text: str, notice: str) -> str:
@@ -127,11 +120,10 @@ def _code(cell: Cell, findings: Findings) -> list[Cell]:
     if _records(cell, "answer") and not shown:
         return []
     labels = tags(cell)
-    title = "Code" if cell["outputs"] else "Set-up code"
+    kinds = {record(output).get("kind", "") for output in cell["outputs"]}
+    title = folds.code_line(cell, kinds)
     if "parameters" in labels:
-        labels, title = [*labels, "hide-input"], "Parameters"
-    elif _records(cell, "claim"):
-        labels, title = [*labels, "bats-decides"], "The code that decides"
+        labels = [*labels, "hide-input"]
     settings = cell["metadata"].get("mystnb", {})
     if "hide-input" in labels and not {"hide-output", "hide-cell"} & set(labels):
         settings = {"code_prompt_show": title, "code_prompt_hide": title, **settings}
@@ -149,7 +141,7 @@ def _output(output: dict[str, Any], findings: Findings) -> dict[str, Any] | None
         case {"kind": "claim", "claim": claim}:
             text = pages.verdict_box(findings.claims[claim["id"]])
         case {"kind": "text"} as found:
-            text = found["text"]
+            text = findings.with_verdicts(found["text"], pages.claim_link)
         case {"kind": _}:  # a caption or the answer: both are shown elsewhere
             return None
         case _:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from .. import processes
 from .files import read_json, read_yaml
@@ -40,6 +41,21 @@ class Repository:
     project: str  # "owner/name"
     branch: str
     folder: str  # the source's place in it: "" or "some/path/"
+
+    @property
+    def address(self) -> str:
+        return f"https://{self.host}/{self.project}"
+
+    @property
+    def requirement(self) -> str:
+        """What pip installs it by."""
+        inner = f"#subdirectory={quote(self.folder.rstrip('/'))}" if self.folder else ""
+        return f"git+{self.address}@{quote(self.branch, safe='')}{inner}"
+
+    def file(self, path: str) -> str:
+        """The address at which the host shows a file of the book's source."""
+        view = "blob" if "github" in self.host or "gitlab" in self.host else "src"
+        return f"{self.address}/{view}/{quote(self.branch, safe='')}/{quote(self.folder + path)}"
 
     @property
     def suits_the_theme(self) -> bool:

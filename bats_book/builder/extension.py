@@ -10,7 +10,7 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.docutils import SphinxDirective
 
 from .. import live
-from . import SOLUTION, SOLUTION_END
+from . import FOLD, FOLD_END
 
 
 def _link_to_either_format(app: Sphinx, doctree: nodes.document) -> None:
@@ -23,29 +23,28 @@ def _link_to_either_format(app: Sphinx, doctree: nodes.document) -> None:
             link.attributes.update(refdomain="doc", reftarget=path.stem, reftargetid=anchor or None)
 
 
-def _fold_solutions(app: Sphinx, doctree: nodes.document) -> None:
-    """Move a solution's cells, Markdown and code alike, into the empty dropdown before them."""
+class _LinksToLabels(SphinxPostTransform):
+    """Jupyter needs a link to name the file of its anchor. MyST finds a label only without it."""
+
+    default_priority = 8  # just before MyST resolves links
+
+    def run(self, **_: Any) -> None:
+        labels = self.env.domains["std"].anonlabels
+        for link in self.document.findall(addnodes.pending_xref):
+            anchor = link.get("reftargetid")
+            if anchor in labels and labels[anchor][0] == link["reftarget"]:
+                link.attributes.update(refdomain=None, reftarget=anchor)
+
+
+def _fill_folds(app: Sphinx, doctree: nodes.document) -> None:
+    """Move a fold's cells, Markdown and code alike, into the empty dropdown before them."""
     for fold in list(doctree.findall(nodes.container)):
-        if SOLUTION in fold.get("container_classes", []) and len(fold) == 1:
+        if FOLD in fold.get("container_classes", []) and len(fold) == 1:
             for node in fold.parent[fold.parent.index(fold) + 1 :]:
-                if isinstance(node, nodes.section) or SOLUTION_END in node.get("classes", []):
+                if isinstance(node, nodes.section) or FOLD_END in node.get("classes", []):
                     break
                 fold.parent.remove(node)
                 fold.append(node)
-
-
-class _LeaveFoldedCodeOffPaper(SphinxPostTransform):
-    """Nothing unfolds on paper. What is hidden is left out, but for the parameters."""
-
-    default_priority = 199
-    formats = ("latex",)
-
-    def run(self, **_: Any) -> None:
-        for cell in list(self.document.findall(nodes.container)):
-            if (mode := cell.get("hide_mode")) and "tag_parameters" not in cell["classes"]:
-                sides = [side for side in ("input", "output") if side in mode or mode == "all"]
-                hidden = {f"cell_{side}" for side in sides}
-                cell[:] = [part for part in cell if not hidden & set(part["classes"])]
 
 
 class _LiveFigure(SphinxDirective):
@@ -89,7 +88,7 @@ def _mend_scripts(app: Sphinx, page: str, template: str, context: Any, tree: Any
 def setup(app: Sphinx) -> dict[str, Any]:
     """Called by Sphinx."""
     app.connect("doctree-read", _link_to_either_format)
-    app.connect("doctree-read", _fold_solutions, priority=100)
+    app.connect("doctree-read", _fill_folds, priority=100)
     app.add_config_value("bats_live_folder", "", "html")
     app.add_config_value("bats_source_folder", "", "html")
     app.add_config_value("bats_chapters", [], "env")
@@ -97,5 +96,5 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("bats-live", _LiveFigure)
     app.connect("html-page-context", _load_live_figures)
     app.connect("html-page-context", _mend_scripts, priority=900)
-    app.add_post_transform(_LeaveFoldedCodeOffPaper)
+    app.add_post_transform(_LinksToLabels)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

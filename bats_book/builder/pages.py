@@ -1,10 +1,11 @@
 """Figures and verdicts in MyST, for chapters and for the templates in `book/`."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .. import live as live_figures
-from ..markup import claim_text, directive, fenced, verdict_words
+from ..markup import claim_text, directive, fenced, table, verdict_words
 
 
 def figure(
@@ -31,10 +32,30 @@ def verdict(claim: Mapping[str, Any]) -> str:
     return f"[{verdict_words(claim)}]{{.verdict .{claim['verdict']}}}"
 
 
+def _link(claim: Mapping[str, Any]) -> str:
+    return f"[{' '.join(claim['title'].split())}](#claim-{claim['id']})"
+
+
+def claim_link(words: str, claim: Mapping[str, Any]) -> str:
+    """A link to a claim, with its verdict. With no words it is a small mark."""
+    if words:
+        return f"[{words}](#claim-{claim['id']}): {verdict(claim)}"
+    mark = "✓" if claim["verdict"] == "reproduced" else claim["verdict"]
+    hint = " ".join(re.sub(r'[\\$"`*]', "", f"{claim['verdict']}: {claim['title']}").split())
+    link = f'[{mark}](#claim-{claim["id"]} "{hint}")'
+    return f"[{link}]{{.bats-mark .{claim['verdict']}}}"
+
+
+def verdict_table(claims: Iterable[Mapping[str, Any]]) -> str:
+    """Claims and their verdicts. Each leads to its evidence."""
+    listed = list(claims)
+    rows = table({"Claim": map(_link, listed), "Verdict": map(verdict, listed)})
+    return directive("table", "", rows, widths="70 30", **{"class": "bats-verdicts"})
+
+
 def verdict_box(claim: Mapping[str, Any], linked: bool = False) -> str:
     """A claim with its verdict; its title can link to the cell that decides."""
-    title = " ".join(claim["title"].split())
-    title = f"[{title}](#claim-{claim['id']})" if linked else title
+    title = _link(claim) if linked else " ".join(claim["title"].split())
     heading = f"{verdict_words(claim).capitalize()}: {title}"
     style = {"class": f"bats-claim {claim['verdict']}"}
     return directive("admonition", heading, claim_text(claim), **style)
@@ -43,6 +64,11 @@ def verdict_box(claim: Mapping[str, Any], linked: bool = False) -> str:
 def folded(title: str, body: str, style: str = "bats-code") -> str:
     """Something that opens on a click."""
     return directive("dropdown", title, body, **{"class-container": style})
+
+
+def rubric(words: str) -> str:
+    """A heading that begins no section."""
+    return f":::{{rubric}} {words}\n:::"
 
 
 def banner(text: str) -> str:

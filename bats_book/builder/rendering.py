@@ -27,7 +27,7 @@ _HARMLESS = [
     "mystnb.unknown_mime_type",  # `outputs` has a note for these two
     "mystnb.mime_priority",
 ]
-_EXTENSIONS = [f"{__package__}.extension", f"{__package__}.like_jupyter"]
+_EXTENSIONS = [f"{__package__}.{name}" for name in ("extension", "like_jupyter", "on_paper")]
 _REFUSAL = f"{__package__}.refusal"
 _SYNTAX = ["attrs_inline", "colon_fence", "dollarmath"]  # what `pages` writes
 _USUAL_SYNTAX = ["linkify", "substitution", "tasklist"]  # the rest of Jupyter Book's default
@@ -59,6 +59,9 @@ def configure(
     settings = sphinx.setdefault("config", {})
     sphinx["recursive_update"] = True  # or `html_theme_options` would wipe out the other options
     config["repository"] = _for_the_theme(repository)
+    if repository:
+        link = f'<p>Source: <a href="{repository.address}">{repository.address}</a></p>'
+        config.setdefault("html", {}).setdefault("extra_footer", link)
 
     # A list in `sphinx.config` takes the place of Jupyter Book's own, so ours goes where it counts.
     parse.setdefault("myst_enable_extensions", _USUAL_SYNTAX)
@@ -93,7 +96,7 @@ def _for_the_theme(repository: Repository | None) -> dict[str, str]:
     """An empty URL too must be given, or Jupyter Book's own repository takes its place."""
     if not repository or not repository.suits_the_theme:
         return {"url": ""}
-    return {"url": f"https://{repository.host}/{repository.project}", "branch": repository.branch}
+    return {"url": repository.address, "branch": repository.branch}
 
 
 def sphinx(folder: Path, builder: str) -> str:

@@ -10,42 +10,13 @@ from urllib.parse import quote
 import yaml
 
 from .. import markup
-from . import chapters, pages, rendering, templates
-from .config import Config, Repository
+from . import chapters, downloads, pages, rendering, templates
+from .config import Config
 from .execution import Job, Result, as_notebook, say
 from .files import copy_file, copy_tree, is_plain_utf8, read_text, read_yaml, visible, write_json
 from .messages import LINES_PER_CELL
 
 _QUICK = "**Quick build.** The numbers come from small runs, not the paper's scale."
-
-
-def _on_github(config: Config) -> Repository | None:
-    """Binder's and Colab's addresses need the repository to be there."""
-    found = config.repository
-    return found if found and found.host == "github.com" else None
-
-
-def _install_line(public: Repository) -> str:
-    """No extra: Colab has all that a chapter needs, and must keep its own kernel."""
-    branch = quote(public.branch, safe="")
-    return markup.code(f"%pip install git+https://github.com/{public.project}@{branch}")
-
-
-def _buttons(name: str, public: Repository | None, can_rerun: bool) -> str:
-    links, note = [f"{{download}}`Download the notebook <notebooks/{name}.ipynb>`"], ""
-    if public:
-        project, branch = public.project, quote(public.branch, safe="")
-        path = quote(f"{public.folder}notebooks/{name}.ipynb")
-        links += [
-            f"[Binder](https://mybinder.org/v2/gh/{project}/{branch}?labpath={path})",
-            f"[Colab](https://colab.research.google.com/github/{project}/blob/{branch}/{path})",
-        ]
-        note = f"\n\nOn Colab, first run {_install_line(public)}."
-    if can_rerun:
-        links.append("[Change the parameters](rerun.md)")
-    return markup.directive(
-        "only", "html", markup.directive("div", "bats-buttons", " ".join(links) + note)
-    )
 
 
 def _assignments(values: Mapping[str, Any]) -> list[str]:
@@ -61,18 +32,6 @@ def _banners(job: Job, quick: bool) -> str:
     if changed := [line for line in _assignments(job.values) if line not in usual]:
         texts.append(f"**Changed parameters:** {', '.join(map(markup.code, changed))}.")
     return "\n\n".join(map(pages.banner, texts))
-
-
-def write_downloads(
-    config: Config, results: Mapping[str, Result], findings: chapters.Findings, folder: Path
-) -> None:
-    """The executed notebooks, as a reader gets them."""
-    folder.mkdir(exist_ok=True)
-    public = _on_github(config)
-    note = f"On Colab, first run {_install_line(public)} in a cell." if public else ""
-    for name, result in results.items():
-        cells = chapters.download(name, result.content["cells"], note, findings)
-        write_json(folder / f"{name}.ipynb", {**result.content, "cells": cells})
 
 
 def lay_out(
@@ -94,14 +53,16 @@ def lay_out(
         for suffix in ".md", ".rst":
             (folder / f"{name}{suffix}").unlink(missing_ok=True)
     notice = "\n\n".join(map(pages.banner, _notices(jobs, results, facts["quick"])))
-    templates.fill_in(source / "book", folder, notice, {"jobs": jobs, "results": results, **facts})
+    known = {"jobs": jobs, "results": results, "repository": config.repository, **facts}
+    templates.fill_in(source / "book", folder, notice, known)
 
-    public, can_rerun = _on_github(config), (folder / "rerun.md").exists()
+    public, can_rerun = config.repository, (folder / "rerun.md").exists()
     for name, job in jobs.items():
         banner, buttons = "", ""
         if name in results:
             content = results[name].content
-            banner, buttons = _banners(job, facts["quick"]), _buttons(name, public, can_rerun)
+            banner = _banners(job, facts["quick"])
+            buttons = downloads.buttons(name, public, can_rerun)
         elif config.excludes(job.notebook.path):  # `like_jupyter` adds its banner
             language = {"name": "python", "pygments_lexer": "ipython3"}
             content = as_notebook(job.notebook.saved_cells(), {"language_info": language})

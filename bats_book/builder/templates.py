@@ -10,7 +10,7 @@ import jinja2
 
 from .. import BuildError, markup
 from ..claims import GRADES, VERDICTS
-from . import chapters, pages, rendering
+from . import chapters, downloads, pages, rendering
 from .arguments import usage
 from .files import read_json, read_text, visible
 
@@ -46,6 +46,7 @@ def fill_in(book: Path, folder: Path, notice: str, facts: Mapping[str, Any]) -> 
                 f"book/{name.as_posix()}, line {_line(error)}, could not be filled in: {error}\n"
                 "Text between <% raw %> and <% endraw %> is left as it is."
             ) from None
+        text = text.replace(downloads.INSTALL_MARK, downloads.install_lines(facts["repository"]))
         (folder / name).write_bytes(chapters.under_title(text, notice).encode())
 
 

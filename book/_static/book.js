@@ -1,11 +1,14 @@
-// A link to a claim opens the folded code that decides it.
-for (const event of ["DOMContentLoaded", "hashchange"]) {
-  addEventListener(event, () => {
-    const target = location.hash.startsWith("#claim-") && document.getElementById(location.hash.slice(1));
-    const code = target && target.closest(".cell")?.querySelector("details");
-    if (code) code.open = true;
-  });
+// A link opens the folds around its target.
+function reveal(hash) {
+  const target = document.getElementById(decodeURIComponent(hash.slice(1)));
+  for (let fold = target?.closest("details"); fold; fold = fold.parentElement.closest("details")) {
+    fold.open = true;
+  }
+  target?.scrollIntoView();
 }
+
+addEventListener("hashchange", () => reveal(location.hash));
+addEventListener("DOMContentLoaded", () => reveal(location.hash));
 
 // A displayed formula that is too wide shrinks to fit. Past this limit it scrolls instead.
 const SMALLEST_FORMULA = 0.55;

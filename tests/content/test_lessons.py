@@ -2,10 +2,13 @@
 
 import ast
 import builtins
+import re
 import symtable
 
 import pytest
 from chapters import NOTEBOOKS
+
+from bats_book import markup
 
 pytestmark = pytest.mark.parametrize("name", NOTEBOOKS)
 
@@ -18,8 +21,27 @@ def code_cells(name):
     return [cell for cell in NOTEBOOKS[name].content["cells"] if cell["cell_type"] == "code"]
 
 
-def is_folded(cell):
+def lesson(name):
+    """The cells before the audit."""
+    cells = NOTEBOOKS[name].content["cells"]
+    return cells[: next((k for k, cell in enumerate(cells) if "audit" in tags(cell)), None)]
+
+
+def text_of(name):
+    return "\n".join(cell["source"] for cell in NOTEBOOKS[name].content["cells"])
+
+
+def is_hidden(cell):
     return bool(tags(cell) & {"hide-input", "remove-input", "remove-cell"})
+
+
+def is_folded(cell):
+    return is_hidden(cell) or bool(tags(cell) & {"fold", "in-fold"})
+
+
+def code_in_sight(name):
+    cells = (cell for cell in lesson(name) if cell["cell_type"] == "code" and not is_folded(cell))
+    return [cell for cell in cells if not tags(cell) & {"parameters", "solution"}]
 
 
 def length(cell):
@@ -49,21 +71,65 @@ def test_a_cell_is_short_and_does_one_thing(name):
             assert not (isinstance(loop, ast.For) and "book.claim(" in ast.unparse(loop))
 
 
-def test_a_cell_in_sight_uses_no_name_from_a_folded_one(name):
-    in_sight = set(dir(builtins))
-    for cell in code_cells(name):
+def test_a_cell_in_sight_uses_no_name_from_a_folded_one_but_the_imports(name):
+    parameters, imports, *_ = code_cells(name)
+    in_sight = set(dir(builtins)).union(*(names(c["source"])[0] for c in (parameters, imports)))
+    shown = code_in_sight(name)
+    for cell in code_cells(name)[2:]:
         own, read = names(cell["source"])
-        if is_folded(cell):
-            in_sight -= own
-        else:
+        if cell in shown:
             assert not read - own - in_sight, cell["source"]
             in_sight |= own
+        elif "solution" not in tags(cell):
+            in_sight -= own
 
 
-def test_a_quarter_of_the_code_is_in_sight(name):
-    cells = code_cells(name)
-    shown = [c for c in cells if not is_folded(c) and not tags(c) & {"parameters", "solution"}]
-    assert 4 * sum(map(length, shown)) >= sum(map(length, cells))
+def test_the_code_in_sight_has_no_imports_and_fits_its_column(name):
+    for cell in code_in_sight(name):
+        assert not re.search(r"^\s*(from \S+ )?import ", cell["source"], re.MULTILINE)
+        assert [line for line in cell["source"].splitlines() if len(line) > 84] == []
+
+
+def test_every_fold_says_what_is_inside(name):
+    cells = lesson(name)
+    for before, cell in zip(cells, cells[1:], strict=False):
+        if "fold" in tags(cell):
+            assert re.match(r"\*\*[^\n]{15,}\*\*(\n\n|$)", cell["source"]), cell["source"]
+        if "in-fold" in tags(cell):
+            assert tags(before) & {"fold", "in-fold"}, cell["source"]
+        if is_hidden(cell) and cell["cell_type"] == "code":
+            shows = any(calls(cell, each) for each in ("say", "table", "figure", "animation"))
+            assert shows or calls(cell, "answer") or cell["source"].startswith("# "), cell["source"]
+
+
+def test_a_notebook_has_no_myst_and_no_placeholder(name):
+    """Colab, Binder and `make lab` open these very files."""
+    assert not re.search(r"\{[a-z]+:[a-z]+\}|:::|OWNER|Checked below", text_of(name))
+    for cell in NOTEBOOKS[name].content["cells"]:
+        if cell["cell_type"] == "markdown":
+            assert markup.without_myst(cell["source"]) == cell["source"]
+
+
+def test_a_chapter_has_its_number_and_others_call_it_by_its_name(name):
+    number, title = NOTEBOOKS[name].title.split(". ")
+    assert int(number) == sorted(NOTEBOOKS).index(name) + 1
+    allowed = {title, f"chapter {number}", f"chapter {number}, {title}"}
+    for other in NOTEBOOKS:
+        for words in re.findall(rf"\[([^][]+)\]\({name}\.ipynb\)", text_of(other)):
+            assert " ".join(words.lower().split()) in map(str.lower, allowed), other
+
+
+def test_a_link_to_a_theorem_gives_its_number(name):
+    statements = {
+        f"{home}.ipynb#{label}": title
+        for home in NOTEBOOKS
+        for label, title in re.findall(r'<a id="([\w-]+)"></a>\*\*([^:*]+)', text_of(home))
+    }
+    numbered = (
+        r"\[((?:Theorem|Lemma|Proposition|Algorithm) [\d.]+)\]\(([\w.]*)#(?!claim-)([\w-]+)\)"
+    )
+    for words, file, label in re.findall(numbered, text_of(name)):
+        assert statements[f"{file or name + '.ipynb'}#{label}"] == words
 
 
 def test_folded_cells_are_collapsed_in_jupyterlab_too(name):
@@ -73,11 +139,9 @@ def test_folded_cells_are_collapsed_in_jupyterlab_too(name):
 
 
 def test_the_claims_come_last_and_the_lesson_links_to_them(name):
-    cells = NOTEBOOKS[name].content["cells"]
-    headings = [k for k, cell in enumerate(cells) if "\n## " in "\n" + cell["source"]]
-    claims = [k for k, cell in enumerate(cells) if calls(cell, "claim")]
-    assert all(k > headings[-1] for k in claims)
-    assert not claims or any("](#claim-" in cell["source"] for cell in cells[: headings[-1]])
+    assert not any(calls(cell, "claim") for cell in lesson(name))
+    if "book.claim(" in text_of(name):
+        assert any("[](#claim-" in cell["source"] for cell in lesson(name))
 
 
 def test_a_control_comes_with_a_computed_test_that_it_fails(name):

@@ -28,7 +28,7 @@ def test_a_notebook_opened_on_colab_says_how_to_install_the_library(name):
     cells = NOTEBOOKS[name].content["cells"]
     before = cells[: [cell["cell_type"] for cell in cells].index("code")]
     (note,) = (cell for cell in before if "install" in tags(cell))
-    assert "%pip install git+" in note["source"] and "[book]" not in note["source"]
+    assert "make lab" in note["source"] and "Colab button" in note["source"]
     assert "remove-cell" in tags(note)
 
 

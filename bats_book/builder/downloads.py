@@ -1,0 +1,121 @@
+"""A chapter's notebook as a reader downloads it, and the ways from a page to a rerun."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from .. import markup
+from .chapters import Findings, prose
+from .config import Repository
+from .execution import Result
+from .files import write_json
+from .notebook import Cell, tags, title_cell
+
+INSTALL_MARK = "<!-- from the repository -->"  # where a page wants the lines that install from it
+_OWN_FOLDER = (
+    '**To rerun this notebook,** go to your copy of the book\'s folder, run `pip install ".[lab]" '
+    "matplotlib scipy` and then `jupyter lab`, and open this file."
+)
+_PAGE_LINK = r"\[(?P<words>[^][]+)\]\((?:\.\./book/)?(?P<page>[\w-]+\.md(?:#[\w-]+)?)\)"
+_CHAPTER_LINK = r"\]\((?P<chapter>[\w%-]+\.ipynb)"
+
+
+def _install_line(public: Repository) -> str:
+    """No extra: Colab has all that a chapter needs, and must keep its own kernel."""
+    return f"%pip install {public.requirement}"
+
+
+def install_lines(public: Repository | None) -> str:
+    """What takes the place of `INSTALL_MARK`."""
+    if not public:
+        return ""
+    shell = markup.fenced("bash", f'pip install "bats-book[book] @ {public.requirement}"')
+    colab = markup.fenced("text", _install_line(public))
+    return f"Or install from the repository:\n\n{shell}\n\nOn Colab:\n\n{colab}"
+
+
+def buttons(name: str, public: Repository | None, can_rerun: bool) -> str:
+    """The links under a chapter's title, and a line on how to get the library."""
+    links = [f"{{download}}`Download the notebook <notebooks/{name}.ipynb>`"]
+    note = f"To rerun it, open {markup.code(f'{name}.ipynb')} with `make lab` in the book's folder."
+    if public:
+        links.append(f"[Source]({public.file(f'notebooks/{name}.ipynb')})")
+        note = f"The download installs what it needs from <{public.address}>."
+    if public and public.host == "github.com":
+        project, branch = public.project, quote(public.branch, safe="")
+        path = quote(f"{public.folder}notebooks/{name}.ipynb")
+        links += [
+            f"[Binder](https://mybinder.org/v2/gh/{project}/{branch}?labpath={path})",
+            f"[Colab](https://colab.research.google.com/github/{project}/blob/{branch}/{path})",
+        ]
+        note = f"On Colab, first run {markup.code(_install_line(public))}."
+    if can_rerun:
+        links.append("[Change the parameters](rerun.md)")
+    body = f"{' '.join(links)}\n\n{note}"
+    return markup.directive("only", "html", markup.directive("div", "bats-buttons", body))
+
+
+def write(
+    public: Repository | None, results: Mapping[str, Result], findings: Findings, folder: Path
+) -> None:
+    """The executed notebooks, in the Markdown that Jupyter and Colab show."""
+    folder.mkdir(exist_ok=True)
+    for name, result in results.items():
+        own = result.content["cells"]
+        cells = [_plain(name, cell, public, findings) for cell in own if not _is_install_note(cell)]
+        if public or len(cells) < len(own):
+            cells.insert(1 if title_cell(cells[:1]) else 0, _install_cell(public))
+        write_json(folder / f"{name}.ipynb", {**result.content, "cells": cells})
+
+
+def _is_install_note(cell: Cell) -> bool:
+    return cell["cell_type"] == "markdown" and "install" in tags(cell)
+
+
+def _install_cell(public: Repository | None) -> Cell:
+    """With a repository, *Run All* is all that a reader has to do."""
+    marked = {"id": "install", "metadata": {"tags": ["install", "remove-cell"]}}
+    if not public:
+        return prose(_OWN_FOLDER) | marked
+    code = (
+        "# Install the book's library, unless it is there already\n"
+        "from importlib.util import find_spec\n\n"
+        'if not find_spec("bats_book"):\n'
+        f"    {_install_line(public)} matplotlib scipy"
+    )
+    return {"cell_type": "code", "source": code, "outputs": [], "execution_count": None, **marked}
+
+
+def _plain(name: str, cell: Cell, public: Repository | None, findings: Findings) -> Cell:
+    """A cell with its verdicts, no MyST, and links that lead somewhere from a lone file."""
+
+    def verdict(words: str, claim: Mapping[str, Any]) -> str:
+        file = "" if claim["notebook"] == name else quote(f"{claim['notebook']}.ipynb")
+        link = f"[{words or claim['verdict']}]({file}#claim-{claim['id']})"
+        return f"{link}: **{markup.verdict_words(claim)}**" if words else f"*({link})*"
+
+    def page(link: re.Match[str]) -> str:
+        words = link["words"]
+        return f"[{words}]({public.file('book/')}{link['page']})" if public else words
+
+    def chapter(link: re.Match[str]) -> str:
+        return f"]({public.file('notebooks/') if public else ''}{link['chapter']}"
+
+    def converted(text: str) -> str:
+        text = markup.without_myst(findings.with_verdicts(text, verdict))
+        text = markup.outside_code(_PAGE_LINK, page, text)
+        return markup.outside_code(_CHAPTER_LINK, chapter, text)
+
+    def output(shown: dict[str, Any]) -> dict[str, Any]:
+        if text := "".join(shown.get("data", {}).get("text/markdown", "")):
+            lines = converted(text).splitlines(keepends=True)
+            return {**shown, "data": {**shown["data"], "text/markdown": lines}}
+        return shown
+
+    if cell["cell_type"] == "markdown":
+        return {**cell, "source": converted(cell["source"])}
+    if cell["cell_type"] == "code":
+        return {**cell, "outputs": [*map(output, cell["outputs"])]}
+    return cell
