@@ -68,5 +68,5 @@ sphinx:
         % Verdicts have the site's colours.
         \newcommand\verdictcolour[2]{\expandafter\def\csname DUroleverdict,#1\endcsname##1{%
           \textcolor[HTML]{#2}{\textbf{##1}}}}
-        \verdictcolour{reproduced}{00795A} \verdictcolour{corrected}{96640A}
-        \verdictcolour{refuted}{B83C00} \verdictcolour{inconclusive}{666666}
+        \verdictcolour{reproduced}{006B4F} \verdictcolour{corrected}{825500}
+        \verdictcolour{refuted}{A83600} \verdictcolour{inconclusive}{5C5C5C}

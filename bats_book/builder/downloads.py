@@ -15,8 +15,8 @@ from .notebook import Cell, tags, title_cell
 
 INSTALL_MARK = "<!-- from the repository -->"  # where a page wants the lines that install from it
 _OWN_FOLDER = (
-    '**To rerun this notebook,** go to your copy of the book\'s folder, run `pip install ".[lab]" '
-    "matplotlib scipy` and then `jupyter lab`, and open this file."
+    "**To rerun this notebook,** run `pip install . matplotlib scipy` in your copy of the book's "
+    "folder. Then open this file in Jupyter, and choose *Run All*."
 )
 _PAGE_LINK = r"\[(?P<words>[^][]+)\]\((?:\.\./book/)?(?P<page>[\w-]+\.md(?:#[\w-]+)?)\)"
 _CHAPTER_LINK = r"\]\((?P<chapter>[\w%-]+\.ipynb)"
@@ -39,7 +39,7 @@ def install_lines(public: Repository | None) -> str:
 def buttons(name: str, public: Repository | None, can_rerun: bool) -> str:
     """The links under a chapter's title, and a line on how to get the library."""
     links = [f"{{download}}`Download the notebook <notebooks/{name}.ipynb>`"]
-    note = f"To rerun it, open {markup.code(f'{name}.ipynb')} with `make lab` in the book's folder."
+    note = "To rerun this chapter, run `make lab` in your copy of the book's folder."
     if public:
         links.append(f"[Source]({public.file(f'notebooks/{name}.ipynb')})")
         note = f"The download installs what it needs from <{public.address}>."

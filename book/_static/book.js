@@ -1,14 +1,41 @@
+/* global DOCUMENTATION_OPTIONS */
+
 // A link opens the folds around its target.
-function reveal(hash) {
-  const target = document.getElementById(decodeURIComponent(hash.slice(1)));
+function reveal() {
+  const target = document.getElementById(location.hash.slice(1));
   for (let fold = target?.closest("details"); fold; fold = fold.parentElement.closest("details")) {
     fold.open = true;
   }
-  target?.scrollIntoView();
+  if (target?.closest("details")) target.scrollIntoView({ behavior: "instant" });
 }
 
-addEventListener("hashchange", () => reveal(location.hash));
-addEventListener("DOMContentLoaded", () => reveal(location.hash));
+// The theme and MyST-NB give these controls labels that hide their visible words.
+function mendLabels() {
+  for (const control of document.querySelectorAll("details.hide > summary, .search-button-field")) {
+    control.removeAttribute("aria-label");
+  }
+  for (const icon of document.querySelectorAll(".theme-switch-button > *")) {
+    icon.removeAttribute("title");
+  }
+  const sidebar = document.querySelector(".bd-sidebar-primary");
+  sidebar?.setAttribute("role", "complementary");
+  sidebar?.setAttribute("aria-label", "Book");
+}
+
+// A page opened from a disk may not fetch another, which is how search makes its excerpts.
+function searchWithoutExcerpts() {
+  const results = document.getElementById("search-results");
+  if (!results || location.protocol !== "file:") return;
+  DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+  const note = document.createElement("p");
+  note.textContent = "To see an excerpt with each result, open the book with “bats-book serve”.";
+  results.before(note);
+}
+
+addEventListener("hashchange", reveal);
+for (const step of [reveal, mendLabels, searchWithoutExcerpts]) {
+  document.addEventListener("DOMContentLoaded", step);
+}
 
 // A displayed formula that is too wide shrinks to fit. Past this limit it scrolls instead.
 const SMALLEST_FORMULA = 0.55;

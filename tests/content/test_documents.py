@@ -70,7 +70,7 @@ def test_the_paper_is_one_click_away(name):
 @pytest.mark.parametrize("name", ["README.md", "book/index.md"])
 def test_the_headline_credits_those_who_were_first(name):
     paragraphs = (ROOT / name).read_text().split("\n\n")
-    (headline,) = (each for each in paragraphs if "warning stands" in each)
+    (headline,) = (each for each in paragraphs if "right to warn" in each)
     assert "orseau" in headline.lower()
 
 

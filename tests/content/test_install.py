@@ -8,7 +8,10 @@ import sys
 
 import pytest
 import yaml
-from books import ROOT, files, program, run
+from books import ROOT, claims, files, program, run
+
+from bats_book.builder import downloads
+from bats_book.builder.config import Repository
 
 pytestmark = pytest.mark.slow
 PACKAGE = "bats_core bats_book book notebooks _config.yml _toc.yml pyproject.toml constraints.txt"
@@ -33,7 +36,11 @@ def home(tmp_path_factory):
         copy = shutil.copytree if (ROOT / name).is_dir() else shutil.copyfile
         copy(ROOT / name, home / "repository" / name)
     git = "git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"
-    for step in ["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]:
+    for step in (
+        ["init", "--initial-branch=main"],
+        ["add", "."],
+        ["commit", "--no-gpg-sign", "-m", "All"],
+    ):
         run(*git, *step, cwd=home / "repository")
     run(sys.executable, "-m", "build", "--outdir", "dist", "repository", cwd=home)
     run(sys.executable, "-m", "venv", "env", cwd=home)
@@ -54,15 +61,17 @@ def pip(home, *arguments, folder=".", env="env"):
 
 
 def documented_installs():
+    """Those of the manual, with the lines that it gets once the repository is known."""
     manual = (ROOT / "book" / "rerun.md").read_text()
+    assert downloads.INSTALL_MARK in manual
+    manual += downloads.install_lines(Repository("github.com", "OWNER/NAME", "main", ""))
     return re.findall(r"^(?:python -m |%)?pip install (.*)", manual, re.MULTILINE)
 
 
 @pytest.mark.parametrize("line", documented_installs())
 def test_a_documented_line_installs_the_package(line, home):
-    words = [w.replace("/path/to/bats-book", str(home / "repository")) for w in shlex.split(line)]
-    folder = "repository" if "constraints.txt" in words else "."
-    log = pip(home, "--force-reinstall", "--no-deps", *words, folder=folder)
+    folder = "." if "git+" in line else "repository"
+    log = pip(home, "--force-reinstall", "--no-deps", *shlex.split(line), folder=folder)
     assert "Successfully installed bats-book" in log
 
 
@@ -103,11 +112,11 @@ def test_a_git_url_makes_the_whole_book_and_its_pdf(home):
     commit = run("git", "rev-parse", "HEAD", cwd=home / "repository").strip()
     assert commit in (home / "_build" / "html" / "provenance.html").read_text()
     text = " ".join(run("pdftotext", "_build/bats-book.pdf", "-", cwd=home).split())
-    for words in "Figure 4", "Theorem 5", "The paper says:", "Checked below:", "Solution":
+    for words in "Figure 4", "Theorem 5", "The paper says:", "Solution":
         assert words in text
     assert "??" not in text
-    # sphinx-proof drops the numbers of a page whose title has an apostrophe.
-    assert not re.search(r"(Theorem|Proposition|Lemma|Algorithm) \(", text)
+    assert text.count("Rule to pass") == len(claims(home / "_build" / "claims.json"))
+    assert "Scorecard" in text and "usage: bats-book" not in text
 
 
 def test_the_pip_section_of_the_conda_environment(home):

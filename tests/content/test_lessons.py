@@ -4,6 +4,7 @@ import ast
 import builtins
 import re
 import symtable
+from itertools import pairwise
 
 import pytest
 from chapters import NOTEBOOKS
@@ -91,8 +92,7 @@ def test_the_code_in_sight_has_no_imports_and_fits_its_column(name):
 
 
 def test_every_fold_says_what_is_inside(name):
-    cells = lesson(name)
-    for before, cell in zip(cells, cells[1:], strict=False):
+    for before, cell in pairwise(lesson(name)):
         if "fold" in tags(cell):
             assert re.match(r"\*\*[^\n]{15,}\*\*(\n\n|$)", cell["source"]), cell["source"]
         if "in-fold" in tags(cell):

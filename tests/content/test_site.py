@@ -1,5 +1,6 @@
 """Every page of the built book in headless Chromium, served under a sub-path."""
 
+import json
 import re
 import threading
 from functools import partial
@@ -7,7 +8,8 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urldefrag
 
 import pytest
-from books import ROOT, bats_book, claims, code, own_book, prose, save
+from books import ROOT, bats_book, claims, code, own_book, program, prose, save
+from chapters import NOTEBOOKS
 from playwright.sync_api import expect
 
 from bats_book import markup
@@ -34,8 +36,8 @@ def base(site, tmp_path_factory):
 
 @pytest.fixture
 def visit(browser, base):
-    """Opens a page at phone width. No error may be logged, and no request fail or leave."""
-    page, faults = browser.new_page(viewport={"width": 390, "height": 800}), []
+    """Opens a page, as on a phone. No error may be logged, and no request fail or leave."""
+    page, faults = browser.new_page(), []
 
     def refuse(route):
         faults.append(route.request.url)
@@ -46,7 +48,9 @@ def visit(browser, base):
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
 
-    def go(address):
+    def go(address, width=390, scheme="light"):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.emulate_media(color_scheme=scheme)
         page.goto(base + address)
         page.evaluate("async () => { await window.MathJax?.startup?.promise }")
         return page
@@ -88,6 +92,9 @@ def test_a_page_is_whole(name, visit, base, site):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert page.locator(".cell_output .stderr").all_text_contents() == []
     assert cut_off_formulas(page) == []
+    blocks = page.locator("article pre")
+    assert not blocks.evaluate_all("all => all.some(e => e.scrollWidth > e.clientWidth + 1)")
+    assert "OWNER" not in page.content()
 
     images = page.evaluate("[...document.images].map(i => [i.src, i.naturalWidth, i.alt])")
     assert all(width and alt for _, width, alt in images)
@@ -117,6 +124,87 @@ def test_broken_math_would_be_noticed(tex, visit):
         tex,
     )
     assert math_faults(page)
+
+
+def violations(page):
+    """What axe-core finds once everything is unfolded, with one rule that it calls experimental."""
+    program("npm")
+    page.add_script_tag(path=ROOT / "node_modules" / "axe-core" / "axe.min.js")
+    expect(page.locator(".bats-live:not([aria-busy='false'])")).to_have_count(0)
+    return page.evaluate("""async () => {
+        document.querySelectorAll("article details").forEach(fold => fold.open = true);
+        await new Promise(done => setTimeout(done, 700));  // a fold fades in
+        const rules = {"label-content-name-mismatch": {enabled: true}};
+        const {violations} = await axe.run({rules, resultTypes: ["violations"]});
+        return violations.flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html}`));
+    }""")
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (390, "dark")])
+@pytest.mark.parametrize("name", [*PAGES, "search"])
+def test_axe_finds_no_fault(name, width, scheme, visit):
+    assert violations(visit(f"{name}.html", width, scheme)) == []
+
+
+def test_axe_would_notice_a_label_that_hides_the_visible_words(visit):
+    page = visit("choices.html", 1280)
+    page.locator(".search-button-field").evaluate("e => e.setAttribute('aria-label', 'Find')")
+    assert [each.partition(":")[0] for each in violations(page)] == ["label-content-name-mismatch"]
+
+
+def test_search_works_from_a_disk(browser, site):
+    with browser.new_page() as page:
+        errors = []
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.goto(f"{(site / 'search.html').as_uri()}?q=BAST")
+        expect(page.locator("#search-results")).to_contain_text("Search finished")
+        assert page.locator("#search-results a[href^='04_bast']").count() and errors == []
+
+
+def test_the_front_pages_first_screen_has_the_live_tree(visit, site):
+    page = visit("index.html", 1280)
+    page.evaluate("document.querySelector('.bats-banner')?.remove()")  # a quick build's
+    expect(page.locator("#live-trap[aria-busy='false']")).to_be_in_viewport(ratio=1)
+
+
+def test_the_front_page_gives_each_chapter_one_sentence_with_one_number_at_most(visit):
+    page = visit("index.html")
+    titles = page.locator(".bats-chapters dt").all_inner_texts()
+    assert [title.replace("’", "'") for title in titles] == [n.title for n in NOTEBOOKS.values()]
+    for sentence in page.locator(".bats-chapters dd").all_inner_texts():
+        assert len(re.findall(r"[.?!](?:\s|$)", sentence)) == 1, sentence
+        assert len(re.findall(r"\d[\d,.]*", sentence)) <= 1, sentence
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_chapter_is_short_and_opens_on_a_picture(name, visit):
+    page = visit(f"{name}.html", 1280)
+    expect(page.locator(".bats-live:not([aria-busy='false'])")).to_have_count(0)
+    assert page.evaluate("document.documentElement.scrollHeight") <= 17 * 800
+    first = page.locator("article :is(img, .bats-live):visible").first.bounding_box()
+    assert first["y"] + first["height"] <= 2 * 800
+    code = "\n".join(page.locator("article pre:visible").all_inner_texts())
+    assert "@bats.policy" in code and "import " not in code
+
+
+def test_the_papers_theorems_and_their_proofs_are_in_sight(visit):
+    found = []
+    for name in NOTEBOOKS:
+        text = visit(f"{name}.html").locator("article.bd-article").inner_text()
+        found += re.findall(r"(?ms)^Theorem (\d):(?:(?!^Theorem \d:).)*?^Proof.*?∎", text)
+    assert found == list("12345")
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_a_download_has_no_myst(name, site):
+    (path,) = site.glob(f"_downloads/*/{name}.ipynb")
+    cells = json.loads(path.read_text())["cells"]
+    shown = [out.get("data", {}) for cell in cells for out in cell.get("outputs", [])]
+    texts = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
+    texts += ["".join(data.get("text/markdown", "")) for data in shown]
+    assert not re.findall(
+        r".*(?:\{[a-z:]{2,}\}`[^`]+`|:::|\]\{\.|\[\]\(|OWNER).*", "\n".join(texts)
+    )
 
 
 def test_the_phone_menu_opens(visit):
@@ -168,15 +256,30 @@ def test_a_wide_formula_shrinks_to_fit_a_phone(own_page, browser):
         assert cut_off_formulas(page) == []
 
 
-def test_each_claim_is_one_click_from_its_code(visit, site):
+def hrefs(links):
+    return links.evaluate_all("links => links.map(a => a.getAttribute('href'))")
+
+
+def test_the_scorecard_leads_to_every_claim(visit, site):
     page = visit("scorecard.html")
     recorded = claims(site.parent / "claims.json").values()
-    links = page.locator(".bats-claim .admonition-title a")
-    found = links.evaluate_all("links => links.map(a => a.getAttribute('href'))")
-    assert sorted(found) == sorted(claim["link"] for claim in recorded)
-    page.locator(".bats-claim .admonition-title a[href$='#claim-chain-depth-20']").click()
-    expect(page.locator(".cell details[open]")).to_contain_text('"chain-depth-20"')
+    assert sorted(hrefs(page.locator(".bats-verdicts a"))) == sorted(c["link"] for c in recorded)
+    page.locator(".bats-verdicts a[href$='#claim-chain-depth-20']").click()
     expect(page.locator("#claim-chain-depth-20 .bats-claim")).to_be_in_viewport()
+    page.locator("#claim-chain-depth-20").get_by_text("The code that decides").first.click()
+    expect(page.locator(".cell details[open]")).to_contain_text('"chain-depth-20"')
+
+
+@pytest.mark.parametrize("name", sorted(NOTEBOOKS)[1:])
+def test_a_chapters_claims_are_one_table_and_a_click_opens_the_evidence(name, visit, site):
+    own = [id for id, c in claims(site.parent / "claims.json").items() if c["notebook"] == name]
+    page = visit(f"{name}.html")
+    assert page.locator(".bats-claim:visible").count() == 0
+    assert hrefs(page.locator(".bats-verdicts a")) == [f"#claim-{id}" for id in own]
+    for id in own:
+        page.evaluate("document.querySelector('.bats-audit').open = false")
+        page.locator(f".bats-verdicts a[href='#claim-{id}']").click()
+        expect(page.locator(f"#claim-{id} .bats-claim")).to_be_in_viewport()
 
 
 def test_every_simulation_has_a_control(site):

@@ -117,6 +117,7 @@ def test_a_download_is_plain_markdown_with_verdicts(built):
     outputs = [out.get("data", {}) for cell in cells for out in cell.get("outputs", [])]
     shown = "\n".join("".join(data.get("text/markdown", "")) for data in outputs)
     assert shown.count("*the theorem*") == 4 and not re.search(r"\}`|:::", shown)
+    assert cells[3]["source"].endswith("**A theorem**\n\nIt is so.\n")
     assert 'id="claim-bound"' in shown
 
 
