@@ -1,6 +1,7 @@
 """Bare pages that each hold a live figure, and a reader who works its controls."""
 
 import io
+import re
 from contextlib import redirect_stdout
 
 from bats_book import live
@@ -20,10 +21,28 @@ def printed(python):
     return output.getvalue().removesuffix("\n")
 
 
+def variables(python):
+    """What a figure's Python leaves behind."""
+    exec(python, made := {})
+    return made
+
+
+# The inner nodes, down to depth 5, whose cells are dark in the picture of BAST's tree.
+CUT_NODES = """(picture, rows) => {
+    const cuts = [...picture.querySelectorAll(".cut")].at(-1), box = cuts.parentNode.getBBox();
+    return [...Array(63).keys()].filter(node => {
+        const depth = Math.floor(Math.log2(node + 1)), x = (node + 1.5) / 2 ** depth - 1;
+        const y = (depth + 0.5) / rows;
+        return cuts.isPointInFill({x: box.x + x * box.width, y: box.y + y * box.height});
+    });
+}"""
+
+
 class Reader:
     def __init__(self, browser, path, query="", script="", **options):
         self.page = page = browser.new_page(**options)
         self.figure, self.faults = page.locator(".bats-live"), []
+        self.picture = self.figure.locator(".bats-stage > svg")
         page.set_default_timeout(120_000)
         page.on("console", lambda said: said.type == "error" and self.faults.append(said.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
@@ -34,6 +53,23 @@ class Reader:
     def result(self):
         self.page.wait_for_selector(".bats-live[aria-busy=false]")
         return self.figure.locator("output").text_content()
+
+    def numbers(self):
+        """Those in the result."""
+        found = re.findall(r"\d[\d,]*(?:\.\d+)?", self.result())
+        return [float(number.replace(",", "")) for number in found]
+
+    def losses(self):
+        """The number on each panel of the race."""
+        self.result()
+        return {
+            panel.get_attribute("data-rival"): float(panel.locator(".loss").text_content())
+            for panel in self.picture.locator("[data-rival]").all()
+        }
+
+    def cut_nodes(self, depth):
+        self.result()
+        return set(self.picture.evaluate(CUT_NODES, depth + 1))
 
     def python(self):
         self.result()
@@ -55,6 +91,30 @@ class Reader:
     def slide(self, name, *keys):
         for key in keys:
             self.slider(name).press(key)
+
+    def slide_to(self, name, label, key):
+        """Press a key until a slider shows some value."""
+        slider = self.slider(name)
+        for _ in range(int(slider.get_attribute("max"))):
+            slider.press(key)
+            if slider.get_attribute("aria-valuetext") == label:
+                return
+        raise AssertionError(f"{name} never shows {label}")
+
+    def draw(self, points):
+        """Drag across the graph, through some pairs of a position and a height."""
+        box, mouse = self.figure.locator(".bats-pad").bounding_box(), self.page.mouse
+        for step, (x, height) in enumerate(points):
+            y = box["y"] + 0.5 + (1 - height) * (box["height"] - 1)
+            mouse.move(box["x"] + x * box["width"], y)
+            if not step:
+                mouse.down()
+        mouse.up()
+
+    def play(self):
+        """Press Play, and watch to the end."""
+        self.press("Play")
+        self.figure.get_by_role("button", name="Play", exact=True).wait_for()
 
     def choose(self, label):
         self.figure.get_by_role("radio", name=label, exact=True).check()

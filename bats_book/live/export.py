@@ -91,7 +91,8 @@ def _state(python: str) -> dict[str, Any]:
 def _tree(python: str, depths: range, given: bool) -> dict[str, Any]:
     @cache
     def tree(depth: str) -> Tree:
-        return menu.evaluate(python, {"depth": depth, "function": menu.FUNCTIONS["paper"]})
+        settings = {"depth": depth, "function": menu.FUNCTIONS["paper"], "game": "0"}
+        return menu.evaluate(python, settings)
 
     def problem(settings: dict[str, str]) -> Any:
         whole = checked_request(tree(settings["depth"]), UCT(), 0).problem
@@ -119,6 +120,7 @@ def _exports() -> dict[str, Any]:
         "seed": (pcg.seed, (words, words)),
         "uniforms": (pcg.uniforms, (words, floats)),
         "sample": (kernels.sample, (0, floats, floats)),
+        "random_game": (kernels.random_game, (words, floats)),
         "back_up": (kernels.back_up, (problem,)),
         "least_deltas": (kernels.least_deltas, (floats, floats, floats)),
         "grow": (kernels.grow, (tuple(_seedling(EXAMPLE)), 0, floats, words, 0, 0)),
@@ -141,7 +143,7 @@ def _constants(module: Any, names: str) -> dict[str, int]:
 def main() -> None:
     """Write the script to the file that the command line names."""
     module, signatures = wasm.compile_module(_exports())
-    trees = {name: _tree(*entry, given=True) for name, entry in menu.TREES.items()}
+    trees = {name: _tree(*entry, given=name != "game") for name, entry in menu.TREES.items()}
     library = {
         "wasm": base64.b64encode(module).decode(),  # inline, since file:// forbids fetch
         "signatures": signatures,

@@ -37,6 +37,19 @@ def sample(function: int, heights: Floats, means: Floats) -> None:
         means[leaf] = _mean_at(function, heights, (leaf + 0.5) / len(means))
 
 
+def random_game(coins: Any, means: Floats) -> None:
+    """The means of ``examples.random_game``, whose generator is ``coins``."""
+    width, reach = len(means) // 2, 0.25
+    for leaf in range(len(means)):
+        means[leaf] = 0.5
+    while width:
+        for first in range(0, len(means), width):
+            shift = (2 * pcg.uniform(coins) - 1) * reach
+            for leaf in range(first, first + width):
+                means[leaf] += shift
+        width, reach = width // 2, reach / 2
+
+
 def back_up(problem: Problem) -> None:
     """Complete ``Tree.values`` from those of the leaves."""
     values = problem.values

@@ -56,14 +56,15 @@ FUNCTIONS = {
 # A drawn function's heights before the reader draws: two hills.
 DRAWING = np.interp(range(65), [0, 16, 32, 48, 64], [20, 68, 20, 84, 20]).astype(int)
 
-# The trees whose means the page is given, and their depths. It samples the functions itself.
+# The trees, and their depths. The page is given their means, but draws the games itself.
 TREES = {
     "exact": ('bats.Tree([0.6, 0.5, 0.1, 0.9], rewards="exact", ties="first")', range(2, 3)),
     "noisy": ('bats.Tree([0.6, 0.5, 0.1, 0.9], ties="first")', range(2, 3)),
     "chain": ("bats.Tree.chain({depth})", range(2, 21)),
     "sea": ("examples.deep_sea({depth}, cost=0.5)", range(2, 13)),
-    "game": ("examples.random_game(seed=0, arity=2, depth={depth})", range(2, 11)),
+    "game": ("examples.random_game(seed={game}, arity=2, depth={depth})", range(2, 11)),
 }
+# It also samples the functions.
 SAMPLED = "bats.Tree.from_function({function}, depth={depth})", range(2, 17)
 
 

@@ -1,7 +1,18 @@
 // A figure's settings in the page's address, as in `?bast.delta=20&bast.seed=3#live-bast`.
+//
+// A key that an address leaves out has its `usual` step. That can never change, or a shared link
+// would give another run. Only an address with none of the figure's keys gets the `opening` steps.
 
 /** A control's usual step and its allowed steps may depend on the settings before it. */
 export const given = (option, settings) => (typeof option === "function" ? option(settings) : option);
+
+export function openingSettings(controls) {
+  const settings = {};
+  for (const [name, control] of Object.entries(controls)) {
+    settings[name] = control.opening ?? given(control.usual, settings);
+  }
+  return settings;
+}
 
 /** The settings in the address, and the keys whose values no control offers. */
 export function readAddress(kind, controls) {
@@ -13,14 +24,17 @@ export function readAddress(kind, controls) {
     settings[name] = allowed ? value : given(control.usual, settings);
     if (value !== null && !allowed) refused.push(`${kind}.${name}`);
   }
-  return { settings, refused };
+  const bare = !Object.keys(controls).some((name) => query.has(`${kind}.${name}`));
+  return { settings: bare ? openingSettings(controls) : settings, refused };
 }
 
-/** This page's address, with the settings that are not the usual ones. */
+/** This page's address, with the keys that it takes to give some settings. */
 export function addressOf(kind, controls, settings) {
   const address = new URL(location.href);
+  const bare = Object.entries(openingSettings(controls)).every(([name, step]) => settings[name] === step);
   for (const [name, control] of Object.entries(controls)) {
-    if (settings[name] === given(control.usual, settings)) address.searchParams.delete(`${kind}.${name}`);
+    const implied = !control.opening && settings[name] === given(control.usual, settings);
+    if (bare || implied) address.searchParams.delete(`${kind}.${name}`);
     else address.searchParams.set(`${kind}.${name}`, settings[name]);
   }
   address.hash = `live-${kind}`;

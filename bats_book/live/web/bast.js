@@ -3,7 +3,7 @@
 import { FUNCTION_LABELS, betaSlider, choice, deltaSlider, intervalChoice, logSteps, seedSlider, slider } from "./controls.js";
 import { library } from "./engine.js";
 import { Search, Tree, sample } from "./runs.js";
-import { bars, block, largest, path, range, scale, svg, text, ticks, tint } from "./shapes.js";
+import { bars, block, key, largest, path, range, scale, svg, text, ticks, tint } from "./shapes.js";
 import { drawing, graph, positions } from "./sketch.js";
 import { counted, fixed, line, literal, measured, policySource, program, stepLabel, stepValue, treeSource } from "./words.js";
 
@@ -35,26 +35,30 @@ function addRow(paths, kinds, x, top, bottom) {
   });
 }
 
-/** A row for each depth. Visits shade the cells; a cut node is dark, and all below it grey. */
+/**
+ * A row for each depth, shaded by visits. On each branch that leaves the path to the most visited
+ * leaf, the first cut node is dark. A cut on that path itself has turned nobody away.
+ */
 function icicle(search, x, y) {
-  const paths = {};
-  let above = [0];
-  for (const d of range(search.tree.depth + 1)) {
+  const { depth } = search.tree;
+  const [paths, leaf] = [{}, favourite(search)];
+  let passed = [false]; // for each cell of the row above, whether it or a cell over it is dark
+  for (const d of range(depth + 1)) {
     const shown = Math.min(d, FINEST);
+    const count = 2 ** (d - shown); // the nodes that share a cell; most of them decide
+    const isMostlyCut = (k) => 2 * range(count).filter((j) => isCut(search, 2 ** d - 1 + k * count + j)).length > count;
     const visits = search.level(shown);
     const most = largest(visits);
-    const kinds = range(2 ** shown).map((k) => {
-      const parent = above[d > FINEST ? k : k >> 1];
-      if (parent === "cut" || parent === "below") return "below";
-      const count = 2 ** (d - shown); // the nodes that share this cell; most of them decide
-      const cut = range(count).filter((j) => isCut(search, 2 ** d - 1 + k * count + j));
-      return 2 * cut.length > count ? "cut" : Math.ceil(SHADES * Math.sqrt(visits[k] / most));
+    const below = range(2 ** shown).map((k) => passed[d > FINEST ? k : k >> 1]);
+    const kinds = below.map((isBelow, k) => {
+      const dark = !isBelow && k !== leaf >> (depth - shown) && isMostlyCut(k);
+      return dark ? "cut" : Math.round(SHADES * Math.sqrt(visits[k] / most));
     });
     addRow(paths, kinds, x, y(d), y(d + 1) - 1);
-    above = kinds;
+    passed = kinds.map((kind, k) => below[k] || kind === "cut");
   }
   return Object.entries(paths).map(([kind, d]) =>
-    kind >= 0 ? path(d, "solid", { opacity: 0.08 + (0.92 * kind) / SHADES }) : path(d, kind));
+    kind === "cut" ? path(d, kind) : path(d, "solid", { opacity: 0.08 + (0.92 * kind) / SHADES }));
 }
 
 /** The smallest cells in which the function varies by more than delta allows. */
@@ -74,8 +78,6 @@ function tooSteep({ least }, delta, x, top, bottom) {
   return paths[1];
 }
 
-const key = (x, y, classes, label) => [path(block(x, y - 9, x + 10, y + 1), classes), text(x + 15, y, label, "plain")];
-
 function draw(search, settings, width) {
   const { depth } = search.tree;
   const pad = { left: 30, right: width - 4, top: 28, bottom: width < 500 ? 168 : 198 };
@@ -88,19 +90,18 @@ function draw(search, settings, width) {
   const shapes = svg("g", tint("BAST"),
     path(`M${pad.left},10h12`, "curve"),
     text(pad.left + 17, 14, "mean reward", "plain"),
-    key(pad.left + 104, 14, "solid", width < 500 ? "visits" : `visits (tallest bar: ${fixed((100 * most) / search.rounds, 1)}%)`),
+    key(pad.left + 104, 14, "bars", width < 500 ? "visits" : `visits (tallest bar: ${fixed((100 * most) / search.rounds, 1)}%)`),
     width >= 620 && [svg("circle", { cx: pad.left + 300, cy: 10, r: 4, class: "ring" }), text(pad.left + 310, 14, "most visited leaf", "plain")],
     steep && key(pad.right - 104, 14, "steep", "too steep for δ"),
     steep && path(steep, "steep"),
-    graph(pad, search.outline),
     path(bars(visits, x, scale(0, most, pad.bottom, pad.top)), "bars"),
+    graph(pad, search.outline),
     depth <= 5 && [...search.tree.means].map((mean, leaf) => svg("circle", { ...onGraph(leaf, mean), r: 2.5, class: "dot" })),
     svg("circle", { ...onGraph(favourite(search), search.tree.means[favourite(search)]), r: 4, class: "ring" }),
     positions(pad),
     text(0, y(0) - 8, "depth"),
-    key(pad.left + 17, y(0) - 8, "solid", "searched"),
-    key(pad.left + 104, y(0) - 8, "cut", "cut"),
-    key(pad.left + 156, y(0) - 8, "below", "below a cut"),
+    key(pad.left + 17, y(0) - 8, "solid", "often visited"),
+    key(pad.left + 122, y(0) - 8, "cut", "where a side branch is cut"),
     ticks(0, depth, 5).map((d) => text(pad.left - 6, y(d + 0.5) + 3.5, d, "end")),
     svg("g", {}, icicle(search, x, y)));
   return { shapes, height: y(depth + 1) + 4, pad };
@@ -119,7 +120,7 @@ function report(search, settings) {
   const { tree, rounds } = search;
   const regret = measured(search.pseudoRegret, "run.pseudo_regret");
   const mean = measured(tree.means[favourite(search)], "tree.means[run.leaf_visits.argmax()]", 3);
-  const result = line`Pseudo-regret ${regret} in ${counted(rounds, "round")}. Most visited leaf: mean ${mean} (best: ${measured(tree.values[0], "tree.value", 3)}).`;
+  const result = line`The pseudo-regret is ${regret} after ${counted(rounds, "round")}. The most visited leaf has a mean of ${mean}; the best has ${measured(tree.values[0], "tree.value", 3)}.`;
   return {
     line: result,
     remark: validity(search, settings),
@@ -132,8 +133,8 @@ function report(search, settings) {
 }
 
 export const bast = {
-  title: "The paper's Figure 2.",
-  hint: "A node is cut when its pooled bound is below its children's B; nothing is deleted. Lower δ, and the cuts climb the tree. Then draw a narrow peak on the graph. Where does δ stop being valid, and how small can it get before the peak is lost?",
+  title: "Where BAST stops looking.",
+  hint: "Under the function is its tree, with the root on top. A node is cut when its own bound is below its children's B. Lower δ to 0: the cuts climb the tree, and the regret falls. Then choose Spike: the same δ now cuts off the best leaf.",
   controls: {
     problem: choice("Function", FUNCTION_LABELS, "paper"),
     interval: intervalChoice,

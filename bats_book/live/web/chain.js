@@ -3,12 +3,12 @@
 import { FINE, logSteps, policyChoice, slider } from "./controls.js";
 import { library } from "./engine.js";
 import { Search, Tree } from "./runs.js";
-import { block, path, range, rules, scale, svg, text, through, ticks, tint } from "./shapes.js";
+import { block, key, path, range, rules, scale, star, svg, text, through, ticks, tint } from "./shapes.js";
 import { counted, fixed, line, literal, measured, policySource, power, program, treeSource } from "./words.js";
 
 const TOP = 8; // the axis ends at this power of ten
 const entry = (settings) => library.policies[settings.policy];
-const completed = (settings) => ({ ...settings, problem: "chain", seed: "0", beta: "0.05", interval: "paper" });
+const completed = (settings) => ({ ...settings, ...library.usual, problem: "chain" });
 const onBranch = (depth) => 2 ** depth - 1;
 
 // Tabulated counts that are too large for a number are minus their logarithm.
@@ -50,8 +50,8 @@ function comb(search, x, top, pitch) {
       d % sparse === 0 && text(x(d), top + 44, fixed(values[onBranch(d + 1) + 1], 2).slice(pitch < 30 ? 1 : 0), "middle"),
     ]),
     range(depth).map((d) => svg("circle", { cx: x(d), cy: top, r: 3.5, class: "ring" })),
-    svg("circle", { cx: x(depth), cy: top, r: 8.5, class: search.hittingTime ? "node chosen" : "node" }),
-    text(x(depth), top + 4, "1", "middle strong"),
+    star(x(depth), top, 10),
+    text(x(depth), top + 44, "1", "middle strong"),
   ];
 }
 
@@ -65,23 +65,22 @@ function draw(search, settings, width) {
   const half = Math.min(0.36 * pitch, 22);
   const bar = (d, n = search.visits(onBranch(d))) => n > 0 && path(block(x(d) - half, y(Math.log10(n)), x(d) + half, bottom), "solid");
   const shapes = svg("g", tint(entry(settings).color),
-    path(block(0, 4, 10, 14), "solid"),
-    text(16, 13, "visits to each node of the best branch", "plain"),
-    exact && [svg("circle", { cx: 5, cy: 26, r: 3.5, class: "ring" }), text(16, 30, "visits needed to reach the reward 1, exactly", "plain")],
+    key(0, 13, "solid", "visits to each node on the way to the star"),
+    exact && [svg("circle", { cx: 5, cy: 26, r: 3.5, class: "ring" }), text(15, 30, "the visits that it takes to get there", "plain")],
     rules(ticks(0, TOP, 5), y, left, width, (k) => (k ? power(k) : "1")),
     range(depth + 1).map((d) => bar(d)),
     exact && needed(exact, x, y, pitch),
-    text(left - 6, bottom + 15, "depth", "end small"),
+    text(0, bottom + 15, "depth", "small"),
     ticks(0, depth, width / 30).map((d) => text(x(d), bottom + 15, d, "middle")),
     comb(search, x, bottom + 34, pitch),
-    text(left - 6, bottom + 78, "pays", "end small"));
+    text(0, bottom + 78, "pays", "small"));
   return { shapes, height: bottom + 86 };
 }
 
 function exactInWords(settings) {
   const known = entry(settings).exact[settings.c];
   if (!entry(settings).c) return "The exact time is worked out only for UCT and PUCT.";
-  if (known[settings.depth]) return `Worked out exactly, with no simulation, it takes ${inWords(known[settings.depth][0])} rounds.`;
+  if (known[settings.depth]) return `Worked out exactly, the first visit takes ${inWords(known[settings.depth][0])} rounds.`;
   const [depth, [time]] = Object.entries(known).at(-1);
   return `The exact time is not listed this deep. At depth ${depth} it is already ${inWords(time)} rounds.`;
 }
@@ -92,8 +91,8 @@ function report(search, settings) {
   const deepest = measured(reached, "max(d for d in range(tree.depth + 1) if run.visits[2**d - 1])");
   const rounds = counted(search.rounds, "round");
   const result = search.hittingTime
-    ? line`The reward 1 first came in round ${measured(search.hittingTime, "run.hitting_time")}. Pseudo-regret after ${rounds}: ${measured(search.pseudoRegret, "run.pseudo_regret", 1)}.`
-    : line`No reward 1 in ${rounds}: the best branch was followed to depth ${deepest} of ${all.depth}.`;
+    ? line`The star was first reached in round ${measured(search.hittingTime, "run.hitting_time")}, and got ${measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]")} of ${rounds}.`
+    : line`No star in ${rounds}: the search got to depth ${deepest} of ${all.depth}.`;
   return {
     line: result,
     remark: exactInWords(settings),
@@ -106,12 +105,12 @@ function report(search, settings) {
 
 export const chain = {
   title: "Watch the trap close.",
-  hint: "The reward 1 waits at the far end, and each exit on the way pays less than the one before. Press Play, and see the visits thin out with depth. Then change the depth, and see how much it helps to raise c, the factor in front of the bonus. The other policies are those of the later chapters.",
+  hint: "UCT reaches the star when every bar has reached its ring. Press Play: ten million rounds are not enough. Raise C, the constant that multiplies the bonus, to 2, and UCT gets there. Then make the chain two levels deeper, and it is trapped again.",
   controls: {
-    policy: policyChoice(["uct", "uct-sqrt", "puct", "modified", "flat"], "uct", { resets: ["c"] }),
+    policy: policyChoice(["uct", "uct-sqrt", "puct", "modified", "flat"], { offered: ["uct", "uct-sqrt"], resets: ["c"] }),
     rounds: slider("Rounds", logSteps(1e7, FINE), "1000000"),
     depth: slider("Depth D", library.trees.chain.depths, "8"),
-    c: slider("Exploration c", library.steps.c, (settings) => entry(settings).c || "1", { enabled: (settings) => entry(settings).c }),
+    c: slider("Constant C", library.steps.c, (settings) => entry(settings).c || "1", { enabled: (settings) => entry(settings).c }),
   },
   pace: 50,
   rewinds: true,

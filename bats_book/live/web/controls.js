@@ -9,35 +9,48 @@ import { stepLabel } from "./words.js";
 export function slider(label, steps, usual, { enabled = true, labelOf = stepLabel, ...more } = {}) {
   function make(name, change) {
     const [input, shown] = [html("input", { type: "range", name, min: 0 }), html("b", { "aria-hidden": true })];
+    const element = html("label", { class: "bats-slider" }, html("span", {}, label), shown, input);
     let offered;
     input.addEventListener("input", () => change({ [name]: offered[input.value] }));
     function show(settings) {
       offered = given(steps, settings);
       input.max = offered.length - 1;
       input.value = offered.indexOf(settings[name]);
-      input.disabled = !given(enabled, settings);
+      element.hidden = !given(enabled, settings);
       input.style.setProperty("--filled", `${(100 * input.value) / input.max}%`);
-      shown.textContent = input.disabled ? "not used" : labelOf(settings[name], settings);
+      shown.textContent = labelOf(settings[name], settings);
       input.setAttribute("aria-valuetext", shown.textContent);
     }
-    return [html("label", { class: "bats-slider" }, html("span", {}, label), shown, input), show];
+    return [element, show];
   }
   return { steps, usual, make, ...more };
 }
 
-/** Radio buttons. `options` maps each step to its label, or to a label and a colour. */
-export function choice(label, options, usual, more = {}) {
+/**
+ * Radio buttons. `options` maps each step to its label, or to a `label`, a `color` and a `gloss`.
+ * A step that is not among the `offered` has a button only once the address has asked for it.
+ */
+export function choice(label, options, usual, { offered = Object.keys(options), ...more } = {}) {
   function make(name, change, kind) {
     const buttons = Object.entries(options).map(([value, option]) => {
       const input = html("input", { type: "radio", name: `${kind}.${name}`, value });
       input.addEventListener("change", () => change({ [name]: value }));
-      return html("label", option.color ? tint(option.color) : {}, input, html("span", {}, option.label ?? option));
+      const button = html("label", option.color ? tint(option.color) : {}, input, html("span", {}, option.label ?? option));
+      button.hidden = !offered.includes(value);
+      return button;
     });
+    const gloss = html("small");
+    const role = { class: "bats-choice", role: "radiogroup", "aria-label": label };
+    const group = html("div", role, html("span", {}, label), buttons, gloss);
     function show(settings) {
-      for (const { control } of buttons) control.checked = control.value === settings[name];
+      for (const button of buttons) {
+        button.control.checked = button.control.value === settings[name];
+        if (button.control.checked) button.hidden = false;
+      }
+      group.hidden = buttons.filter((button) => !button.hidden).length < 2;
+      gloss.textContent = options[settings[name]].gloss ?? "";
     }
-    const group = { class: "bats-choice", role: "radiogroup", "aria-label": label };
-    return [html("div", group, html("span", { "aria-hidden": true }, label), buttons), show];
+    return [group, show];
   }
   return { steps: Object.keys(options), usual, make, above: true, ...more };
 }
@@ -53,8 +66,23 @@ export const FINE = [1, 1.1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.7, 3, 3.5, 4, 4.
 export const seedSlider = slider("Seed", range(100).map(String), "0");
 export const deltaSlider = slider("Smoothness δ", library.steps.delta, "7");
 export const betaSlider = slider("Risk β", library.steps.beta, "0.05");
-export const intervalChoice = choice("Interval", { paper: "The paper's", hoeffding: "Hoeffding", kl: "KL" }, "paper");
 export const FUNCTION_LABELS = { paper: "The paper's", spike: "Spike", drawn: "Draw your own" };
 
-export const policyChoice = (names, usual, more) =>
-  choice("Policy", Object.fromEntries(names.map((name) => [name, library.policies[name]])), usual, more);
+export const intervalChoice = choice("Interval", {
+  paper: "The paper's",
+  hoeffding: { label: "Hoeffding", gloss: "Half as wide, with the same guarantee: see chapter 7." },
+  kl: { label: "KL", gloss: "Kullback-Leibler's is narrowest for means near 0 or 1: see chapter 7." },
+}, "paper", { offered: ["paper"] });
+
+const GLOSSES = {
+  "uct-sqrt": "Its bonus has the square root of the parent's visits in place of their logarithm.",
+  puct: "A relative of UCT that game programs use: see chapter 9.",
+  modified: "UCT with a far larger bonus near the root: see chapter 3.",
+  flat: "Only leaves get a bonus, and a node takes its children's largest B: see chapter 4.",
+  bast: "Like UCB on the leaves, but it can rule out a whole branch: see chapter 5.",
+};
+
+export function policyChoice(names, more) {
+  const options = names.map((name) => [name, { ...library.policies[name], gloss: GLOSSES[name] }]);
+  return choice("Policy", Object.fromEntries(options), names[0], more);
+}

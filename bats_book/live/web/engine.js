@@ -30,9 +30,9 @@ class Engine {
     this.clear();
   }
 
-  /** Give up all arrays. */
-  clear() {
-    this.top = STACK + 64; // the gap takes a kernel's result and exception
+  /** Give up all arrays, or those made since `top` had some value. */
+  clear(top = STACK + 64) { // the gap takes a kernel's result and exception
+    this.top = top;
   }
 
   /** An array of zeros that kernels can use. */

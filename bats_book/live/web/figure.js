@@ -3,9 +3,10 @@
 // A figure gives its `title`, a `hint` on what to try and its `controls`. `start(engine, settings)`
 // makes its model. `draw(model, settings, width)` gives the picture's `shapes` and `height`, and the
 // `pad` that can be drawn on. `report(model, settings)` gives the result's `line`, the `python` that
-// prints it, and a `remark`. With a `pace` it can be played: see player.js.
+// prints it, a `remark`, and maybe a fuller `description` of the picture. With a `pace` it can be
+// played: see player.js.
 
-import { addressOf, given, readAddress } from "./address.js";
+import { addressOf, given, openingSettings, readAddress } from "./address.js";
 import { player } from "./player.js";
 import { runner } from "./runner.js";
 import { html, svg } from "./shapes.js";
@@ -45,7 +46,7 @@ export function mount(root, kind, figure, engine) {
   const warning = html("p", { class: "bats-warning", role: "alert" });
   if (refused.length) warning.append(`The address asks for a value that this figure lacks. Ignored: ${refused.join(", ")}.`);
   const reset = html("button", { type: "button" }, "Reset");
-  reset.addEventListener("click", () => change(Object.fromEntries(Object.keys(controls).map((name) => [name, null]))));
+  reset.addEventListener("click", () => change(openingSettings(controls)));
 
   const still = [...root.childNodes];
   root.replaceChildren(
@@ -70,7 +71,7 @@ export function mount(root, kind, figure, engine) {
     output.textContent = report.line.text;
     remark.textContent = report.remark;
     code.textContent = report.python;
-    picture.setAttribute("aria-label", `${figure.title} ${report.line.text}`);
+    picture.setAttribute("aria-label", `${figure.title} ${report.description ?? report.line.text}`);
     root.setAttribute("aria-busy", !finished);
     if (finished && steps) steps.finished();
   }
@@ -94,7 +95,7 @@ export function mount(root, kind, figure, engine) {
     root.removeAttribute("aria-busy");
   }
 
-  const request = runner(start, paint, fail);
+  const request = runner(start, paint, fail, figure.restarts);
 
   function show() {
     for (const part of [...made, pad, steps]) part?.show?.(settings);

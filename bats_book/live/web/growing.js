@@ -7,7 +7,7 @@ import { largest, path, rules, scale, svg, text, through, ticks, tint } from "./
 import { drawing, graph, positions } from "./sketch.js";
 import { counted, fixed, functionSource, line, literal, measured, policySource, program } from "./words.js";
 
-const completed = (settings) => ({ ...settings, policy: "bast", beta: "0.05" });
+const completed = (settings) => ({ ...settings, policy: "bast", beta: library.usual.beta });
 
 function start(engine, settings) {
   return Object.assign(new Growth(engine, completed(settings)), { outline: sample(engine, settings) });
@@ -39,7 +39,7 @@ function report(growth, settings) {
   const depth = measured(largest(depths), "grown.depths.max()");
   const x = measured(nodes[depths.indexOf(largest(depths))].x, "grown.points[grown.depths.argmax()]", 3);
   const reward = measured(growth.reward / (2 * rounds), "grown.rewards.mean()", 3);
-  const result = line`After ${counted(rounds, "round")} the tree is ${depth} deep, first at x = ${x}. Mean reward so far: ${reward}.`;
+  const result = line`After ${counted(rounds, "round")} the tree reaches depth ${depth}, under x = ${x}. The mean reward so far is ${reward}.`;
   const latest = nodes[nodes.at(-1).parent];
   return {
     line: result,
@@ -52,8 +52,8 @@ function report(growth, settings) {
 }
 
 export const growing = {
-  title: "The paper's Figure 4, as it grows.",
-  hint: "Press Play: the tree fills level by level at first, and digs under the peaks once the intervals have shrunk. A smaller δ or Hoeffding's interval makes it commit sooner. KL's is narrower still, yet commits later: it stops at 1, so with few rewards all cells of one size look alike. Then draw peaks of your own.",
+  title: "Watch the tree grow.",
+  hint: "Press Play: the tree spreads evenly at first, and then digs deepest under the highest peak. Lower δ to 1: it wastes less on the valleys, and the mean reward rises. Then choose Draw your own and drag a single hill across the graph: the tree digs there.",
   controls: {
     problem: choice("Function", FUNCTION_LABELS, "paper"),
     interval: intervalChoice,

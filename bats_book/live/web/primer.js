@@ -3,7 +3,7 @@
 import { choice, policyChoice, seedSlider, slider } from "./controls.js";
 import { library } from "./engine.js";
 import { Search, Tree } from "./runs.js";
-import { block, largest, path, range, scale, svg, text, tint } from "./shapes.js";
+import { block, key, largest, path, range, scale, svg, text, tint } from "./shapes.js";
 import { counted, fixed, line, measured, policySource, program, treeSource } from "./words.js";
 
 const MOST = 500;
@@ -11,7 +11,7 @@ const CARD = 97;
 const GAP = 30;
 
 const completed = (settings) => ({
-  ...settings, depth: "2", delta: "2", beta: "0.05", interval: "paper",
+  ...library.usual, ...settings, depth: "2", delta: "2",
   c: library.policies[settings.policy].c,
 });
 
@@ -19,7 +19,7 @@ const completed = (settings) => ({
 function start(engine, settings) {
   const tree = new Tree(engine, completed(settings));
   const [search, ahead] = range(2).map(() => new Search(engine, tree, completed(settings)));
-  const model = { tree, search, rounds: 0 };
+  const model = { tree, search, policy: settings.policy, rounds: 0 };
   function peek() {
     const before = ahead.total(0);
     model.path = [Number(ahead.advance(ahead.rounds + 1)[0])];
@@ -34,7 +34,15 @@ function start(engine, settings) {
   return model;
 }
 
-function card({ tree, search }, node, width, reach, chosen) {
+/** Whether a node's B is handed up from a child, and so has no bonus of its own. */
+function inherits({ tree, search, policy }, node) {
+  if (!["flat", "bast"].includes(policy) || node >= tree.firstLeaf) return false;
+  return search.bound(node) === Math.max(search.bound(2 * node + 1), search.bound(2 * node + 2));
+}
+
+function card(model, node, width, reach, chosen) {
+  const { tree, search } = model;
+  const inherited = inherits(model, node);
   const [n, bound] = [search.visits(node), search.bound(node)];
   const mean = search.total(node) / Math.max(n, 1);
   const [left, right] = [-1, 1].map((side) => side * (width / 2 - (width > 100 ? 9 : 4)));
@@ -45,9 +53,9 @@ function card({ tree, search }, node, width, reach, chosen) {
     text(-width / 2 + 2, -4, (node + 1).toString(2).slice(1).replace(/./g, (turn) => "LR"[turn]), "small"),
     row(16, "visits", fixed(n), ""),
     row(31, "mean", n ? fixed(mean, 2) : "–", "plain"),
-    row(45, "bonus", fixed(bound - mean, 2), "plain"),
+    inherited ? text(left, 45, "B is a child's") : row(45, "bonus", fixed(bound - mean, 2), "plain"),
     row(60, "B", fixed(bound, 2), chosen ? "strong tinted" : "strong"),
-    path(block(left, 66, x(bound), 73), "solid faint"),
+    !inherited && path(block(left, 66, x(bound), 73), "solid faint"),
     path(block(left, 66, x(mean), 73), "solid"),
     path(`M${x(tree.values[node])},63v13`, "mark"),
     row(89, "value", fixed(tree.values[node], 2), ""),
@@ -68,6 +76,12 @@ function draw(model, settings, width) {
   );
   const leaf = taken.at(-1);
   const shapes = svg("g", tint(library.policies[settings.policy].color),
+    key(0, 14, "solid", "mean"),
+    key(0, 32, "solid faint", "bonus"),
+    path("M5,40v13", "mark"),
+    text(15, 50, "true value,", "plain"),
+    text(15, 64, "which the search", "small"),
+    text(15, 76, "never sees", "small"),
     nodes.slice(1).map((node) => edge(node)),
     nodes.map((node) => svg("g", { transform: `translate(${x(node)},${y(node)})` },
       card(model, node, cardWidth, reach, taken.includes(node)))),
@@ -77,8 +91,7 @@ function draw(model, settings, width) {
 
 function report({ tree, search, path: taken, reward, rounds }, settings) {
   const visits = [...search.level(tree.depth)].map((n, leaf) => measured(n, `n[${leaf}]`));
-  const regret = measured(search.pseudoRegret, "run.pseudo_regret", 1);
-  const result = line`After ${counted(rounds, "round")} the leaves have ${visits[0]}, ${visits[1]}, ${visits[2]} and ${visits[3]} visits. Pseudo-regret: ${regret}.`;
+  const result = line`After ${counted(rounds, "round")} the leaves have ${visits[0]}, ${visits[1]}, ${visits[2]} and ${visits[3]} visits.`;
   const turns = taken.slice(1).map((node) => {
     const [own, other] = [node, node % 2 ? node + 1 : node - 1].map((each) => search.bound(each));
     const why = own === other ? "a tie" : `B = ${fixed(own, 2)} against ${fixed(other, 2)}`;
@@ -98,9 +111,9 @@ function report({ tree, search, path: taken, reward, rounds }, settings) {
 
 export const primer = {
   title: "One round at a time.",
-  hint: "The coloured path is the next round's: it always takes the larger B. Press Next, and see which numbers change. Each bar is the mean plus the bonus, and its tick is the true value, which the search never sees.",
+  hint: "The next round will follow the coloured path, to the larger B at each step. Press Next: the bonuses on that path shrink, and those beside it grow. Then drag Rounds to the end, and the best leaf has most of the visits.",
   controls: {
-    policy: policyChoice(["uct", "puct", "modified", "flat", "bast"], "uct"),
+    policy: policyChoice(["uct", "puct", "modified", "flat", "bast"], { offered: ["uct"] }),
     problem: choice("Rewards", { exact: "Exact", noisy: "Coin flips" }, "exact"),
     rounds: slider("Rounds", range(MOST + 1).map(String), "12"),
     seed: slider("Seed", seedSlider.steps, "0", { enabled: ({ problem }) => problem === "noisy" }),

@@ -1,139 +1,143 @@
-// Six policies on one problem: where each spends its visits, and how its regret falls.
+// Nine policies on one problem, each with a panel that shows its regret for every seed.
 
-import { FINE, choice, logSteps, seedSlider, slider } from "./controls.js";
+import { FUNCTION_LABELS, choice, logSteps, seedSlider, slider } from "./controls.js";
 import { library } from "./engine.js";
-import { Search, Tree, isFunction, sample, treeEntry } from "./runs.js";
-import { bars, largest, path, rules, scale, svg, text, through, ticks, tint } from "./shapes.js";
+import { MOST, Race } from "./heats.js";
+import { treeEntry } from "./runs.js";
+import { bars, key, largest, path, rules, scale, star, svg, text, through, ticks, tint } from "./shapes.js";
 import { drawing, graph } from "./sketch.js";
 import { counted, fixed, line, literal, measured, policySource, power, program, stepLabel, stepValue, treeSource } from "./words.js";
 
-const MOST = 1e7;
-const CHECKPOINTS = logSteps(MOST, FINE).map(Number);
-const ROW = 35;
-const RIVALS = [
-  { policy: "uct" },
-  { policy: "puct", c: library.policies.puct.c },
-  { policy: "modified" },
-  { policy: "flat" },
-  { policy: "bast" },
-  { policy: "bast", interval: "kl", label: "BAST with KL", color: "BAST variant" },
-];
+const FIRST = 50; // the curves start at this round, when the first few draws matter less
+const LEFT = 28;
+const PLOT = 55; // the height of a panel's axis
+const DIGITS = 4;
 
-// With an opponent, a leaf can be better than the root's value. So a game scores the first move.
-const REGRETS = {
-  tree: { name: "pseudo-regret", python: "run.pseudo_regret", of: (search) => search.pseudoRegret },
-  game: {
-    name: "first-move regret",
-    note: "An opponent moves in turn, so only the cost of each round's first move is counted. ",
-    python: "(run.visits * tree.gaps)[1:3].sum()",
-    of: (search) => [1, 2].reduce((sum, move) => sum + search.visits(move) * (search.tree.values[0] - search.tree.values[move]), 0),
-  },
-};
+const finalLoss = ({ mean }) => mean.at(-1)[1];
 
-function start(engine, settings) {
-  const tree = new Tree(engine, settings);
-  const least = largest(tree.leastDeltas(engine));
-  const delta = settings.delta === "valid" ? library.steps.delta.find((step) => stepValue(step) >= least) : settings.delta;
-  const rivals = RIVALS.map((rival) => {
-    const { label, color } = library.policies[rival.policy];
-    const own = { ...settings, delta, beta: "0.05", interval: "paper", label, color, ...rival };
-    return { ...own, search: new Search(engine, tree, own), curve: [] };
-  });
-  const outline = isFunction(settings.problem) ? sample(engine, settings) : Object.assign(tree.means.slice(), { stepped: true });
-  const regret = tree.problem.minimax ? REGRETS.game : REGRETS.tree;
-  const race = { tree, rivals, outline, least, delta, regret, rounds: 0 };
-  race.advance = (last) => {
-    const next = Math.min(last, race.rounds + Search.CHUNK, CHECKPOINTS.find((n) => n > race.rounds));
-    for (const { search, curve } of rivals) {
-      search.advance(next);
-      if (CHECKPOINTS.includes(next)) curve.push([next, regret.of(search)]);
-    }
-    race.rounds = next;
+/** The leaves' means, with a star on the best, over the visits of UCT. */
+function problemShapes(model, pad) {
+  const [{ means }] = model.trees;
+  const [x, y] = [scale(0, 1, pad.left, pad.right), scale(0, 1, pad.bottom, pad.top)];
+  const heats = model.isGame ? model.shown.slice(0, 1) : model.shown;
+  const visits = heats[0].visits.map((_, k) => heats.reduce((sum, heat) => sum + heat.visits[k], 0));
+  const best = largest(means);
+  return svg("g", tint("UCT"),
+    path("M0,8h12", "curve"),
+    text(17, 12, model.isGame ? "the leaves of the first game" : "mean reward", "plain"),
+    key(model.isGame ? 200 : 108, 12, "bars", "UCT's visits"),
+    path(bars(visits, x, scale(0, largest(visits), pad.bottom, pad.top)), "bars"),
+    graph(pad, model.outline),
+    !model.isGame && [star(215, 8, 6), text(225, 12, "best leaf", "plain"), star(x((means.indexOf(best) + 0.5) / means.length), y(best), 7)]);
+}
+
+/** One rival: its name and last loss, a faint curve for each run, their mean, and UCT's mean. */
+function panel(rival, curves, ucts, { x, y, left, right, top, narrow }) {
+  const trace = (curve, classes) => {
+    const points = curve.filter(([n]) => n >= FIRST).map(([n, loss]) => [x(Math.log10(n)), y(loss)]);
+    return points.length > 0 && path(through(points), classes);
   };
-  return race;
+  const variant = rival.variant && `, ${rival.variant}`;
+  return svg("g", { ...tint(rival.color), "data-rival": rival.name },
+    text(left, top - (narrow ? 17 : 5), [svg("tspan", { "font-weight": 700 }, rival.label), !narrow && variant], "tinted"),
+    narrow && text(left, top - 5, rival.variant, "tinted small"),
+    curves.each.length > 1 && curves.each.map((curve) => trace(curve, "stroke faint run")),
+    curves !== ucts && trace(ucts.mean, "dashed"),
+    trace(curves.mean, "stroke thick"),
+    text(right, top - 5, fixed(finalLoss(curves), DIGITS), `end strong loss ${narrow ? "small" : ""}`));
 }
 
-/** A row for each policy: its name, its regret, and its visits under the leaves. */
-function standings({ rivals, tree, regret }, { left, right, bottom }) {
-  return rivals.map(({ search, label, color }, k) => {
-    const base = bottom + 6 + ROW * (k + 1);
-    const visits = search.level(Math.min(tree.depth, 7));
-    return svg("g", tint(color),
-      path(`M${left},${base}H${right}`, "rule"),
-      path(bars(visits, scale(0, 1, left, right), scale(0, largest(visits), base, base - 16)), "bars"),
-      text(left, base - 20, label, "strong tinted"),
-      text(right, base - 20, fixed(regret.of(search)), "end plain"));
+function draw(model, settings, width) {
+  const narrow = width < 600;
+  const pad = { left: LEFT, right: width - 8, top: 26, bottom: 86 };
+  const all = model.rivals.map((_, k) => model.curves(k));
+  const losses = all.flatMap(({ each }) => each.flat()).filter(([n]) => n >= FIRST).map(([, loss]) => loss);
+  const highest = Math.ceil(10 * largest([0.1, ...losses])) / 10;
+  const last = Math.log10(Number(settings.rounds));
+  const [across, down] = [(width - LEFT + 12) / 3, PLOT + (narrow ? 40 : 26)];
+  const start = pad.bottom + (narrow ? 74 : 46);
+  const end = start + 2 * down + PLOT;
+
+  const panels = model.rivals.map((rival, k) => {
+    const [column, row] = [k % 3, Math.floor(k / 3)];
+    const [left, top] = [LEFT + column * across, start + row * down];
+    const right = left + across - 12;
+    const [x, y] = [scale(Math.log10(FIRST), last, left, right), scale(0, highest, top + PLOT, top)];
+    return [
+      rules([0, highest], y, left, right, (loss) => (column ? "" : loss)),
+      row === 2 && ticks(2, Math.floor(last), narrow ? 4 : 6).map((tick) => text(x(tick), end + 15, power(tick), "middle")),
+      panel(rival, all[k], all[0], { x, y, left, right, top, narrow }),
+    ];
   });
-}
-
-/** Regret per round against rounds, both on logarithmic axes. */
-function curves({ rivals, regret, rounds }, last, { left, right, top, bottom }) {
-  const logs = rivals.map(({ curve, search }) => [...curve, [rounds, regret.of(search)]]
-    .filter(([n, sum]) => n >= 10 && sum > 0).map(([n, sum]) => [Math.log10(n), Math.log10(sum / n)]));
-  const lowest = Math.floor(-largest([2, ...logs.flat().map(([, height]) => -height)]));
-  const [x, y] = [scale(1, Math.log10(last), left, right), scale(lowest, 0, bottom, top)];
-  return [
-    text(left - 34, top - 12, `${regret.name} per round (lower is better)`),
-    rules(ticks(lowest, 0, 8), y, left, right, (k) => (k < -2 ? power(k) : String(1 / 10 ** -k))),
-    ticks(1, Math.floor(Math.log10(last)), 8).map((k) => text(x(k), bottom + 17, k > 1 ? power(k) : "10", "middle")),
-    text((left + right) / 2, bottom + 33, "rounds", "middle"),
-    logs.map((points, k) => points.length > 0 && svg("g", tint(rivals[k].color),
-      path(through(points.map(([n, height]) => [x(n), y(height)])), "stroke", { "stroke-width": 2 }),
-      svg("circle", { cx: x(points.at(-1)[0]), cy: y(points.at(-1)[1]), r: 3, class: "solid" }))),
-  ];
-}
-
-function draw(race, settings, width) {
-  const wide = width >= 560;
-  const pad = { left: 26, right: wide ? 0.43 * width : width - 4, top: 24, bottom: wide ? 124 : 104 };
-  const end = pad.bottom + 6 + ROW * RIVALS.length;
-  const chart = wide
-    ? { left: pad.right + 62, right: width - 12, top: 24, bottom: end - 30 }
-    : { left: 34, right: width - 12, top: end + 38, bottom: end + 208 };
+  const legend = model.runs > 1 ? "faint: each run; bold: their mean; dashed: UCT" : "dashed: UCT";
   const shapes = [
-    text(0, 12, "mean reward; below, visits and regret"),
-    graph(pad, race.outline),
-    standings(race, pad),
-    curves(race, Number(settings.rounds), chart),
+    problemShapes(model, pad),
+    text(0, pad.bottom + 23, `${model.regret.name} per round (lower is better)`, "plain"),
+    narrow ? text(0, pad.bottom + 38, legend) : text(width, pad.bottom + 23, legend, "end"),
+    panels,
+    text(LEFT + 1.5 * across - 6, end + 29, "rounds", "middle"),
   ];
-  return { shapes, height: chart.bottom + 38, pad };
+  return { shapes, height: end + 32, pad };
 }
 
-function report({ rivals, regret, rounds, least, delta }, settings) {
-  const ranked = [...rivals].sort((a, b) => regret.of(a.search) - regret.of(b.search));
-  const scores = ranked.map(({ label, search }) => line`${label} ${measured(regret.of(search), `regret['${label}']`)}`);
-  const listed = scores.reduce((before, score) => line`${before}; ${score}`);
-  const result = line`The ${regret.name} after ${counted(rounds, "round")}: ${listed}.`;
-  const validity = stepValue(delta) >= least ? "valid here" : `not valid here, where it takes ${fixed(least, 1)}`;
+function remark(model) {
+  const delta = `δ = ${stepLabel(model.delta)}`;
+  const valid = stepValue(model.delta) >= model.least;
+  return [
+    model.runs === 1 && "One run can be luck: raise the number of runs.",
+    model.isGame && "Each run has a new game, and only the cost of a round's first move counts.",
+    valid ? `BAST is told a valid ${delta}.` : `BAST is told ${delta}, but a valid one is at least ${fixed(model.least, 1)}.`,
+    "A small bonus needs tuning, and has no guarantee.",
+  ].filter(Boolean).join(" ");
+}
+
+function report(model, settings) {
+  const { shown, rivals, regret } = model;
+  const rounds = shown[0].marks.at(-1);
+  const losses = rivals.map((rival, k) => ({ ...rival, loss: finalLoss(model.curves(k)) }));
+  const score = ({ name, loss }) => line`${name} ${measured(loss, `loss['${name}']`, DIGITS)}`;
+  const best = (some) => score(some.reduce((a, b) => (b.loss < a.loss ? b : a)));
+  const [uct, puct, ...others] = losses;
+  const [papers, variants] = [others.filter((rival) => !rival.variant), others.filter((rival) => rival.variant)];
+  const result = line`Lost per round in ${counted(shown.length, "run")} of ${fixed(rounds)}: ${score(uct)}; ${score(puct)}. Best of the paper's three: ${best(papers)}. Best variant: ${best(variants)}.`;
   return {
     line: result,
-    remark: `${regret.note ?? ""}BAST has δ = ${stepLabel(delta)}, which is ${validity}. This is one run of each: try other seeds.`,
+    description: losses.map((rival) => score(rival).text).join("; "),
+    remark: remark(model),
     python: program(settings, [
-      `tree = ${treeSource(settings)}`,
       "policies = {",
-      ...rivals.map((rival) => `    "${rival.label}": ${policySource(rival)},`),
+      ...rivals.map((rival) => `    "${rival.name}": ${policySource(rival)},`),
       "}",
-      "regret = {}",
-      "for name, policy in policies.items():",
-      `    run = bats.search(tree, policy, ${literal(rounds)}, seed=${settings.seed})`,
-      `    regret[name] = ${regret.python}`,
+      `runs, rounds = ${shown.length}, ${literal(rounds)}`,
+      "regret = dict.fromkeys(policies, 0)",
+      "for k in range(runs):",
+      `    tree = ${treeSource({ ...settings, game: "k" })}`,
+      "    for name, policy in policies.items():",
+      `        run = bats.search(tree, policy, rounds, seed=${settings.seed} + k)`,
+      `        regret[name] += ${regret.python}`,
+      "loss = {name: total / (runs * rounds) for name, total in regret.items()}",
     ], result),
   };
 }
 
+const { paper, spike, drawn } = FUNCTION_LABELS;
+
 export const race = {
   title: "Run the race yourself.",
-  hint: "A curve that falls is learning, and one that stays flat is stuck. See who leads on the paper's function, and then on the spike, the chain and Deep Sea. Can you draw a function that traps UCT?",
+  hint: "With no tuning, UCT and PUCT beat the paper's three policies. Choose Spike: some of their runs get stuck, and a small bonus wins. Then set the depth to 14: with about one round for each leaf, Flat UCB loses to UCT whatever its bonus.",
   controls: {
-    problem: choice("Problem", { paper: "The paper's", spike: "Spike", chain: "Chain", sea: "Deep Sea", game: "Random game", drawn: "Draw your own" }, "paper"),
+    problem: choice("Problem", { paper, spike, chain: "Chain", sea: "Deep Sea", game: "Random games", drawn }, "paper"),
     heights: drawing,
-    rounds: slider("Rounds", logSteps(MOST, [1, 2, 5]).slice(6), "1000000"),
-    depth: slider("Depth D", ({ problem }) => treeEntry(problem).depths.filter((depth) => depth <= 14), "10"),
-    c: slider("UCT's c", library.steps.c, library.policies.uct.c),
+    rounds: slider("Rounds", logSteps(MOST, [1, 2, 5]).slice(6), "1000000", { opening: "20000" }),
+    depth: slider("Depth D", ({ problem }) => treeEntry(problem).depths.filter((depth) => depth <= 14), "10", { opening: "8" }),
+    runs: slider("Runs", ["1", "5", "10", "20", "50"], "1", { opening: "20" }),
+    seed: slider("First seed", seedSlider.steps, "0"),
+    c: slider("UCT's constant C", library.steps.c, library.policies.uct.c),
     delta: slider("BAST's δ", ["valid", ...library.steps.delta], "valid", { labelOf: (step) => (step === "valid" ? "just valid" : stepLabel(step)) }),
-    seed: seedSlider,
+    width: slider("Small bonus", library.steps.width, "0.06", { labelOf: (step) => `× ${step}` }),
   },
-  start,
+  restarts: true,
+  start: (engine, settings) => new Race(engine, settings),
   draw,
   report,
 };

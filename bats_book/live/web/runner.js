@@ -16,18 +16,22 @@ function breathe() {
 /**
  * `start(settings)` makes a model, which has `rounds` and `advance(last)`.
  * `paint(model, settings, finished)` shows it. The function returned asks for new settings.
+ * A model is kept when only more rounds are wanted, unless it `restarts`.
  */
-export function runner(start, paint, fail) {
+export function runner(start, paint, fail, restarts) {
   let [wanted, busy, model, modelKey] = [null, false, null, null];
 
   async function run(settings) {
-    const [last, key] = [Number(settings.rounds), JSON.stringify({ ...settings, rounds: null })];
+    const [last, key] = [Number(settings.rounds), JSON.stringify(restarts ? settings : { ...settings, rounds: null })];
     let due = performance.now() + FIRST;
     if (key !== modelKey || model.rounds > last) [model, modelKey] = [start(settings), key];
     // A run is shown once before it gives way, or a dragged slider would show nothing.
     for (let shown = false; !(shown && wanted); await breathe()) {
       const pause = performance.now() + SLICE;
-      while (model.rounds < last && performance.now() < pause) model.advance(last);
+      while (model.rounds < last) {
+        model.advance(last);
+        if (performance.now() >= pause) break;
+      }
       if (model.rounds === last) return paint(model, settings, !wanted);
       if (performance.now() >= due) {
         paint(model, settings, false);

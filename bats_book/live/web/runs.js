@@ -32,8 +32,14 @@ export class Tree {
     this.firstLeaf = this.values.length >> 1;
     this.means = this.values.subarray(this.firstLeaf);
     if (entry.means) engine.unpack("float64[]", entry.means[this.depth], this.means);
+    else if (settings.problem === "game") engine.call("random_game", engine.generator(settings.game, 2), this.means);
     else sample(engine, settings, this.means);
     engine.call("back_up", this.problem);
+  }
+
+  /** The leaves' means, as an outline for a graph. */
+  steps() {
+    return Object.assign(this.means.slice(), { stepped: true });
   }
 
   /** The least delta that is valid at each inner node. */

@@ -22,6 +22,9 @@ export const scale = (low, high, from, to) => (x) => from + ((x - low) / (high -
 export const text = (x, y, content, classes = "") => svg("text", { x, y, class: classes }, content);
 export const path = (d, classes, more = {}) => svg("path", { d, class: classes, ...more });
 
+/** An entry of a legend. */
+export const key = (x, y, classes, label) => [path(block(x, y - 9, x + 10, y + 1), classes), text(x + 15, y, label, "plain")];
+
 /** The mark of a best leaf. */
 export function star(x, y, radius) {
   const corner = (k) => {

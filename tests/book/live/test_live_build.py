@@ -105,7 +105,9 @@ def test_a_browser_that_has_webassembly_is_told_what_failed(error, words, read, 
 
 
 @slow
-def test_a_formula_edited_in_an_installed_wheel_reaches_the_page(quick_build, read, pages, tmp_path):
+def test_a_formula_edited_in_an_installed_wheel_reaches_the_page(
+    quick_build, read, pages, tmp_path
+):
     run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(installed := tmp_path / "installed")

@@ -22,7 +22,7 @@ TREES = {
     ("drawn", 7): lambda: bats.Tree.from_function(FUNCTIONS["drawn"], 7),
     ("chain", 6): lambda: bats.Tree.chain(6),
     ("sea", 7): lambda: examples.deep_sea(7, 0.5),
-    ("game", 5): lambda: examples.random_game(0, 2, 5),
+    ("game", 5): lambda: examples.random_game(3, 2, 5),
 }
 POLICIES = {
     "policy=uct c=sqrt2": bats.UCT(),
@@ -90,7 +90,7 @@ def test_every_built_in_policy_is_offered_and_compared():
 @pytest.mark.parametrize(("problem", "depth"), TREES)
 def test_a_search_matches_in_every_round(page, text, problem, depth):
     tree, rounds, seed = TREES[problem, depth](), 20_000, len(text) + depth
-    given = settings(text, problem=problem, depth=depth, seed=seed)
+    given = settings(text, problem=problem, depth=depth, seed=seed, game=3)
     leaves, regret, hit, bound, least = page.evaluate(SEARCH, [given, rounds])
     run = bats.search(tree, POLICIES[text], rounds, seed=seed, trajectory=True)
     np.testing.assert_array_equal(numbers(leaves) - (len(tree.means) - 1), run.trajectory)
@@ -108,7 +108,7 @@ def test_a_search_matches_beyond_its_table_of_counts(page, text):
     np.testing.assert_array_equal(numbers(leaves) - 1023, run.trajectory)
 
 
-@pytest.mark.parametrize("text", [text for text in POLICIES if "bast" in text])
+@pytest.mark.parametrize("text", [text for text in POLICIES if "policy=bast " in text])
 @pytest.mark.parametrize("problem", FUNCTIONS)
 def test_a_growing_tree_matches_in_every_round(page, text, problem):
     rounds = menu.GROWN_ROUNDS if problem == "paper" and "delta=7" in text else 700

@@ -4,6 +4,7 @@ import math
 import re
 
 import pytest
+from live_pages import variables
 from playwright.sync_api import expect
 
 import bats_core as bats
@@ -27,6 +28,57 @@ def test_a_figure_opens_on_what_its_python_prints(read, pages, kind):
     expect(reader.page.get_by_text("The still", exact=True)).to_be_visible()
 
 
+@pytest.mark.parametrize(
+    ("kind", "unmet"),
+    [
+        ("trap", "bonus|regret|policy|PUCT|BAST|KL|Modified|seed"),
+        ("primer", "regret|PUCT|BAST|KL|Modified|Flat"),
+        ("chain", "PUCT|BAST|KL|Modified|Flat"),
+        ("bast", "PUCT|KL|Hoeffding"),
+        ("growing", "PUCT|KL|Hoeffding"),
+    ],
+)
+def test_a_figure_opens_with_no_term_of_a_later_chapter(read, pages, kind, unmet):
+    reader = read(pages[kind])
+    assert reader.result() in (shown := reader.figure.inner_text())
+    assert re.findall(unmet, shown, re.IGNORECASE) == []
+
+
+def test_the_trap_counts_the_librarys_rounds_below_each_branch(read, pages):
+    reader = read(pages["trap"], "trap.policy=flat&trap.depth=6&trap.rounds=5000")
+    visits = variables(reader.python())["run"].visits
+    nodes = [*(2**d for d in range(1, 7)), 63]
+    counts = reader.picture.locator("text.tinted").all_text_contents()
+    assert counts == [f"{n:,}" for n in visits[nodes]]
+    widths = reader.picture.locator(".stroke").evaluate_all(
+        "edges => edges.map(edge => Number(edge.getAttribute('stroke-width')))"
+    )
+    assert (len(widths), len(set(widths))) == (126, len(set(visits[1:])))
+
+
+def test_an_inner_node_of_flat_ucb_shows_no_bonus(read, pages):
+    reader = read(pages["primer"], "primer.policy=flat")
+    reader.result()
+    cards = reader.picture.locator("g[transform]").all_text_contents()
+    assert ["bonus" in card for card in cards] == [False] * 3 + [True] * 4
+
+
+@pytest.mark.parametrize(
+    ("problem", "ahead", "behind"),
+    [
+        ("spike", ["Flat UCB, small bonus", "Flat UCB, KL interval"], ["UCT", "PUCT"]),
+        ("chain", ["Flat UCB, small bonus", "BAST, KL interval"], ["UCT", "PUCT"]),
+        ("sea", ["Flat UCB, small bonus", "BAST, small bonus"], ["UCT", "PUCT"]),
+        ("game", ["UCT", "PUCT"], ["Modified UCT", "Flat UCB", "BAST", "Flat UCB, small bonus"]),
+    ],
+)
+@pytest.mark.parametrize("seed", [0, 20])
+def test_the_race_agrees_with_its_chapters_advice(read, pages, problem, ahead, behind, seed):
+    settings = {"problem": problem, "seed": seed, "runs": 20, "rounds": 20_000, "depth": 8}
+    loss = read(pages["race"], "&".join(f"race.{k}={v}" for k, v in settings.items())).losses()
+    assert max(loss[name] for name in ahead) < min(loss[name] for name in behind)
+
+
 def test_two_figures_open_on_the_papers(read, pages):
     figure_2, figure_4 = (read(pages[kind]).python() for kind in ("bast", "growing"))
     policy = 'bats.BAST(bats.exponential(7), beta=0.05, interval="paper")'
@@ -34,28 +86,11 @@ def test_two_figures_open_on_the_papers(read, pages):
     assert all(part in figure_4 for part in (policy, "paper_function, policy, 300,"))
 
 
-def test_the_growing_tree_commits_sooner_or_later_as_its_hint_says(read, pages):
-    def mean_reward(query):
-        return float(re.search(r"so far: (\d\.\d+)", read(pages["growing"], query).result())[1])
-
-    usual = mean_reward("")
-    assert mean_reward("growing.interval=kl") < usual < mean_reward("growing.interval=hoeffding")
-    assert usual < mean_reward("growing.delta=1")
-
-
-def test_deep_sea_traps_uct_and_not_flat_ucb_as_the_races_hint_says(read, pages):
-    reader = read(pages["race"], "race.problem=sea&race.depth=12")
-    assert "examples.deep_sea(12, cost=0.5)" in reader.python()
-    found = re.findall(r"[:;] ([A-Za-z ]+) ([\d,]+)", reader.checked_result())
-    regret = {name: int(number.replace(",", "")) for name, number in found}
-    assert regret["Flat UCB"] < 400_000 < regret["UCT"]  # stuck on the left, a round loses a half
-
-
 @pytest.mark.parametrize("kind", live.FIGURES)
 def test_every_control_is_labelled_and_changes_the_run(read, pages, kind):
     reader = read(pages[kind], SHORT)
     before = reader.python()
-    unchecked = reader.figure.locator("input[type=radio]:not(:checked)").element_handles()
+    unchecked = reader.figure.locator("input[type=radio]:not(:checked):visible").element_handles()
     for radio in unchecked:
         radio.check()
         assert before != (before := reader.python())
@@ -65,7 +100,7 @@ def test_every_control_is_labelled_and_changes_the_run(read, pages, kind):
         reader.choose("Coin flips")
     reader.slide("rounds", "Home", "PageUp")
     before = reader.python()
-    for slider in reader.figure.locator("input[type=range]").all():
+    for slider in reader.figure.locator("input[type=range]:visible").all():
         assert slider.evaluate("input => input.labels[0].firstChild.textContent")
         for key in ["ArrowRight"] if slider.get_attribute("name") == "rounds" else ["End", "Home"]:
             slider.press(key)
@@ -117,8 +152,8 @@ def test_play_runs_to_the_end_and_pause_stops_it(read, pages):
 def test_the_chain_escapes_at_the_exact_time(read, pages, query, depth, policy):
     reader = read(pages["chain"], f"chain.policy={query}&chain.depth={depth}")
     time = f"{bats.hitting_time(depth, policy=policy):,}"
-    assert f"first came in round {time}." in reader.checked_result()
-    assert f"it takes {time} rounds" in reader.remark()
+    assert f"first reached in round {time}," in reader.checked_result()
+    assert f"the first visit takes {time} rounds" in reader.remark()
 
 
 def test_the_chain_gives_the_size_of_a_time_out_of_reach(read, pages):
@@ -129,42 +164,29 @@ def test_the_chain_gives_the_size_of_a_time_out_of_reach(read, pages):
     assert "not listed" in reader.remark()
 
 
-def test_the_cuts_are_the_librarys(read, pages):
-    reader = read(pages["bast"], "bast.depth=6&bast.delta=2&bast.rounds=50000")
-    reader.result()
+@pytest.mark.parametrize("delta", [0, 2])
+def test_the_cuts_are_the_librarys_beside_the_path_to_the_most_visited_leaf(read, pages, delta):
+    reader = read(pages["bast"], f"bast.depth=6&bast.delta={delta}&bast.rounds=50000")
     tree = bats.Tree.from_function(bats.paper_function, 6)
-    bounds = bats.search(tree, bats.BAST(bats.exponential(2)), 50_000).bounds
+    run = bats.search(tree, bats.BAST(bats.exponential(delta)), 50_000)
+    path = {((64 + run.leaf_visits.argmax()) >> height) - 1 for height in range(7)}
 
     def highest_cuts(node):
         children = [2 * node + 1, 2 * node + 2]
         if node >= 63:
             return set()
-        cut = bounds[node] < bounds[children].max()
+        cut = node not in path and run.bounds[node] < run.bounds[children].max()
         return {node} if cut else set.union(*map(highest_cuts, children))
 
-    inside = """picture => {
-        const cuts = [...picture.querySelectorAll(".cut")].at(-1), rows = cuts.parentNode.getBBox();
-        return [...Array(63).keys()].filter(node => {
-            const depth = Math.floor(Math.log2(node + 1)), x = (node + 1.5) / 2 ** depth - 1;
-            const y = (depth + 0.5) / 7;
-            return cuts.isPointInFill({x: rows.x + x * rows.width, y: rows.y + y * rows.height});
-        });
-    }"""
-    assert set(reader.figure.locator("svg").evaluate(inside)) == highest_cuts(0) != set()
+    assert reader.cut_nodes(depth=6) == highest_cuts(0) != set()
 
 
 def test_a_drawn_peak_makes_delta_invalid(read, pages):
     reader = read(pages["bast"], SHORT)
     assert "δ = 7 is valid" in reader.remark()
-    box, mouse = reader.figure.locator(".bats-pad").bounding_box(), reader.page.mouse
-    for step, (x, height) in enumerate([(0.375, 0), (0.390625, 1), (0.40625, 0)]):
-        mouse.move(box["x"] + x * box["width"], box["y"] + 0.5 + (1 - height) * (box["height"] - 1))
-        if not step:
-            mouse.down()
-    mouse.up()
+    reader.draw([(0.375, 0), (0.390625, 1), (0.40625, 0)])
     reader.checked_result()
-    made = {}
-    exec(reader.python(), made)
+    made = variables(reader.python())
     assert made["heights"][24:27] == [0, 100, 0]
     needed = math.ceil(100 * examples.least_delta(made["tree"])) / 100
     assert f"δ = 7 is not valid for this tree: it takes δ ≥ {needed:.2f}" in reader.remark()
@@ -187,45 +209,18 @@ def test_the_keyboard_and_a_finger_can_draw(read, pages):
     reader.checked_result()
 
 
-def test_the_address_keeps_the_settings(read, pages):
-    reader = read(pages["race"], f"other=kept&{SHORT}")
-    reader.figure.locator(".bats-pad").click()
-    reader.slide("seed", "ArrowRight")
-    reader.page.wait_for_url(re.compile(r"other=kept.*race\.seed=1.*#live-race$"))
-    result = reader.result()
-    reader.page.reload()
-    assert reader.checked_result() == result
-    assert "heights" in reader.python()
-
-
-@pytest.mark.parametrize(
-    "pair",
-    [
-        "rounds=1e99", "depth=40", "depth=-1", "seed=0.5", "beta=", "delta=NaN",
-        "problem=constructor", "interval=<b>kl</b>", "heights=1-2-3",
-        "heights=" + "50-" * 64 + "101",
-    ],
-)  # fmt: skip
-def test_a_bad_value_in_the_address_is_named_and_ignored(read, pages, pair):
-    reader = read(pages["bast"], f"bast.{pair}")
-    python = reader.python()
-    assert f"Ignored: bast.{pair.split('=')[0]}." in reader.figure.get_by_role("alert").inner_text()
-    reader.press("Reset")
-    assert reader.python() == python
-
-
 def test_a_depth_that_a_problem_lacks_goes_back_to_the_usual(read, pages):
     reader = read(pages["race"], f"race.depth=14&{SHORT}")
-    reader.choose("Random game")
+    reader.choose("Random games")
     assert "depth=10" in reader.python()
 
 
 def test_a_long_run_is_shown_unfinished_and_gives_way(read, pages):
-    reader = read(pages["race"], "race.rounds=10000000")
-    expect(reader.figure.locator("output")).to_contain_text("rounds", timeout=60_000)
+    reader = read(pages["race"], "race.rounds=10000000&race.runs=50")
+    expect(reader.figure.locator("output")).to_contain_text("in 1 run of", timeout=60_000)
     assert reader.figure.get_attribute("aria-busy") == "true"
     reader.slide("rounds", "Home")
-    assert "after 100 rounds" in reader.checked_result()
+    assert "in 50 runs of 100:" in reader.checked_result()
 
 
 def test_without_webassembly_the_still_stays(read, pages):

@@ -1,0 +1,74 @@
+"""A figure's settings in the page's address."""
+
+import re
+
+import pytest
+from live_pages import variables
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.slow
+RELEASED_RIVALS = ["UCT", "PUCT", "Modified UCT", "Flat UCB", "BAST", "BAST, KL interval"]
+
+
+@pytest.mark.parametrize(
+    ("query", "numbers"),
+    [
+        ("primer.policy=bast&primer.problem=noisy&primer.seed=3", [12, 3, 3, 2, 4]),
+        ("chain.policy=puct&chain.depth=5", [1088]),
+        ("bast.interval=kl&bast.delta=2&bast.seed=3&bast.rounds=20000", [543, 20_000, 0.995]),
+        ("growing.interval=hoeffding", [300, 11, 0.134, 0.74]),
+    ],
+)
+def test_a_released_address_gives_its_run_and_explains_its_option(read, pages, query, numbers):
+    reader = read(pages[query.split(".")[0]], query)
+    assert reader.numbers()[: len(numbers)] == numbers
+    expect(reader.figure.get_by_text("see chapter")).to_be_visible()
+    assert reader.checked_result()
+
+
+@pytest.mark.parametrize(
+    ("query", "regrets"),
+    [
+        ("race.problem=spike&race.seed=3", [6813, 7805, 548_225, 77_412, 79_708, 8862]),
+        ("race.problem=game&race.seed=3&race.rounds=20000", [147, 94, 2027, 1642, 409, 145]),
+    ],
+)
+def test_a_released_address_of_the_race_gives_its_one_run(read, pages, query, regrets):
+    reader = read(pages["race"], query)
+    made = variables(reader.python())
+    assert [round(made["regret"][name]) for name in RELEASED_RIVALS] == regrets
+    assert reader.losses() == {name: float(f"{x:.4f}") for name, x in made["loss"].items()}
+    assert "One run can be luck" in reader.remark()
+
+
+@pytest.mark.parametrize(
+    "query", ["race.runs=1&race.rounds=2000&race.depth=10", "race.runs=5&race.rounds=100"]
+)
+def test_the_races_address_survives_a_change_and_reset_clears_it(read, pages, query):
+    reader = read(pages["race"], f"other=kept&{query}")
+    reader.figure.locator(".bats-pad").click()
+    reader.slide("seed", "ArrowRight")
+    reader.page.wait_for_url(re.compile(r"other=kept.*race\.seed=1.*#live-race$"))
+    result = reader.result()
+    reader.page.reload()
+    assert reader.checked_result() == result
+    assert "heights" in reader.python()
+    reader.press("Reset")
+    reader.page.wait_for_url(re.compile(r"\?other=kept#live-race$"))
+    assert "runs, rounds = 20, 20_000" in reader.python()
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        "rounds=1e99", "depth=40", "depth=-1", "seed=0.5", "beta=", "delta=NaN",
+        "problem=constructor", "interval=<b>kl</b>", "heights=1-2-3",
+        "heights=" + "50-" * 64 + "101",
+    ],
+)  # fmt: skip
+def test_a_bad_value_in_the_address_is_named_and_ignored(read, pages, pair):
+    reader = read(pages["bast"], f"bast.{pair}")
+    python = reader.python()
+    assert f"Ignored: bast.{pair.split('=')[0]}." in reader.figure.get_by_role("alert").inner_text()
+    reader.press("Reset")
+    assert reader.python() == python
