@@ -28,7 +28,7 @@ function problemShapes(model, pad) {
     key(model.isGame ? 200 : 108, 12, "bars", "UCT's visits"),
     path(bars(visits, x, scale(0, largest(visits), pad.bottom, pad.top)), "bars"),
     graph(pad, model.outline),
-    !model.isGame && [star(215, 8, 6), text(225, 12, "best leaf", "plain"), star(x((means.indexOf(best) + 0.5) / means.length), y(best), 7)]);
+    !model.isGame && [star(215, 8, 6), text(225, 12, "best leaf", "plain"), star(x((means.indexOf(best) + 0.5) / means.length), y(best), 6)]);
 }
 
 /** One rival: its name and last loss, a faint curve for each run, their mean, and UCT's mean. */

@@ -3,7 +3,8 @@
 import pytest
 
 pytestmark = pytest.mark.slow
-CHAPTERS = {
+PAGES = {
+    "trap": "index",
     "primer": "00_primer",
     "chain": "01_uct_lower_bound",
     "bast": "04_bast",
@@ -12,10 +13,10 @@ CHAPTERS = {
 }
 
 
-@pytest.mark.parametrize("kind", CHAPTERS)
-def test_a_chapter_has_its_live_figure(read, site, kind):
+@pytest.mark.parametrize("kind", PAGES)
+def test_a_page_has_its_live_figure(read, site, kind):
     phone = {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"}
-    reader = read(site / f"{CHAPTERS[kind]}.html", **phone)
+    reader = read(site / f"{PAGES[kind]}.html", **phone)
     before = reader.result()
     reader.slide("rounds", "ArrowLeft")  # the theme must not take this for the previous page
     assert reader.checked_result() != before
