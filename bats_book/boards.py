@@ -1,4 +1,4 @@
-"""Pictures of tic-tac-toe: a board with a note on each move, and a tree of boards."""
+"""Pictures of games: a board with a note on each move, a tree of boards, and Deep Sea."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from .games import TicTacToe
+from .games import DeepSea, TicTacToe
 
 OUTCOMES = {1: "win", 0: "draw", -1: "loss"}
 PALE, SIDE = "0.8", 0.62  # the colour of what is not built, and a board's size in a tree
@@ -100,3 +100,26 @@ def draw_round(
     solid, dashed = (Line2D([], [], color=color, lw=3, ls=style) for style in ("-", DASHES))
     labels = "select", "add", "roll out"
     ax.legend([solid, shade, dashed], labels, loc="lower left", borderaxespad=0, borderpad=0)
+
+
+def draw_sea(ax: Axes, size: int, cost: float) -> list[float]:
+    """Every dive in a small sea. Returns the payoffs on its floor, from left to right."""
+    ax.axhspan(0, size, color="#E3F1FA", lw=0)
+    for row in range(size):
+        for rights in range(row + 1):
+            x = rights - row / 2
+            ax.plot([x - 0.5, x, x + 0.5], [row + 1, row, row + 1], color="0.6", lw=1)
+    ax.plot([0, size / 2], [0, size], color="black", lw=3)
+    ax.plot(0, 0, "o", color="black", ms=9)
+    ax.plot(size / 2, size, "*", color="gold", mec="black", ms=24, clip_on=False)
+    payoffs = [DeepSea(size, cost, size, rights).returns()[0] for rights in range(size + 1)]
+    for rights, payoff in enumerate(payoffs):
+        label = f"{payoff:+.2g}".replace("-", "\N{MINUS SIGN}") if payoff else "0"
+        weight = "bold" if rights == size else "normal"
+        ax.text(rights - size / 2, 1.1 * size, label, ha="center", va="top", weight=weight)
+    ax.text(0, -0.06 * size, "the diver", ha="center", va="bottom")
+    ax.text(-0.25 * size, 0.3 * size, "left is free", ha="right")
+    ax.text(0.25 * size, 0.3 * size, f"right costs {cost / size:.2g}")
+    ax.set(xlim=(-0.62 * size, 0.62 * size), ylim=(1.2 * size, -0.16 * size))
+    ax.axis("off")
+    return payoffs

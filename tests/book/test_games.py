@@ -5,8 +5,10 @@ import random
 import numpy as np
 import pyspiel
 import pytest
+from matplotlib.figure import Figure
 
 import bats_core as bats
+from bats_book import boards
 from bats_book.games import ConnectFour, ConnectThree, DeepSea, Solution, TicTacToe
 
 BOARDS = {
@@ -69,6 +71,14 @@ def test_deep_sea_as_a_game_and_as_a_tree(size, cost):
         for bit in f"{leaf:0{size}b}":
             state.apply_action(int(bit))
         assert reward - cost == pytest.approx(state.returns()[0])
+
+
+def test_the_picture_of_deep_sea_shows_the_treasure_inside_its_frame():
+    ax = Figure().subplots()
+    assert boards.draw_sea(ax, 5, 0.5) == pytest.approx([0, -0.1, -0.2, -0.3, -0.4, 0.5])
+    (treasure,) = (line for line in ax.lines if line.get_marker() == "*")
+    (place,) = (ax.transData - ax.transAxes).transform(treasure.get_xydata())
+    assert all(0.05 < share < 0.95 for share in place)
 
 
 @pytest.mark.parametrize("kind", BOARDS)
