@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from typing import Any, ClassVar, NamedTuple, Self
 
 from bats_core.examples import _sea_payoff
@@ -74,6 +75,17 @@ class ConnectThree(ConnectFour):
     """The same board, on which three in a row win."""
 
     line = in_a_row(3, columns=4)
+
+
+@cache
+def remembering(kind: type[Board]) -> type[Board]:
+    """The same game, for many searches of one position: it remembers its latest answers.
+
+    The lists that it returns are shared, so they must not be changed.
+    """
+    rules = "child", "is_terminal", "legal_actions", "returns"
+    cached = {name: lru_cache(2**14)(getattr(kind, name)) for name in rules}
+    return type(kind.__name__, (kind,), cached)
 
 
 @dataclass(frozen=True)

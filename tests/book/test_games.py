@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 import bats_core as bats
 from bats_book import boards
-from bats_book.games import ConnectFour, ConnectThree, DeepSea, Solution, TicTacToe
+from bats_book.games import ConnectFour, ConnectThree, DeepSea, Solution, TicTacToe, remembering
 
 BOARDS = {
     TicTacToe: "tic_tac_toe",
@@ -89,6 +89,12 @@ def test_plan_searches_ours_and_theirs_alike(kind):
         ours, theirs = (state.child(state.legal_actions()[move]) for state in (ours, theirs))
         found = [bats.plan(state, bats.UCT(), 300, seed=seed) for state in (ours, theirs)]
         assert (found[0].visits, found[0].means) == (found[1].visits, found[1].means)
+
+
+def test_remembering_changes_no_search():
+    for kind in BOARDS:  # in one test, since two of the games have equal boards
+        plain, quick = (bats.plan(each(), bats.UCT(), 300) for each in (kind, remembering(kind)))
+        assert (plain.visits, plain.means) == (quick.visits, quick.means)
 
 
 @pytest.mark.parametrize("text", ["XO", "xo./.../...", "XX./.../...", "O../.../..."])
