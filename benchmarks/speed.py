@@ -236,12 +236,17 @@ def builds() -> Figures:
             python(*command, "build", "--out", folder / out, *options, **caches)
             figures[label] = time.perf_counter() - started
 
+        def edit(old: bytes, new: bytes) -> None:
+            path = book / "notebooks" / "03_flat_ucb.ipynb"
+            if old not in path.read_bytes():
+                raise ValueError(f"{path.name} no longer has {old!r} to edit")
+            path.write_bytes(path.read_bytes().replace(old, new, 1))
+
         build("quick", "quick", "--source", book, "--quick")
         build("full", "full", "--source", book)
-        edited = book / "notebooks" / "03_flat_ucb.ipynb"
-        edited.write_bytes(edited.read_bytes().replace(b"# Flat UCB", b"# Flat UCB, edited", 1))
+        edit(b"# 4. Flat UCB", b"# 4. Flat UCB, edited")
         build("after_prose", "full", "--source", book)
-        edited.write_bytes(edited.read_bytes().replace(b"import math", b"import math  # edited", 1))
+        edit(b"import math", b"import math  # edited")
         build("after_code", "full", "--source", book)
     return figures
 
