@@ -32,8 +32,26 @@ function searchWithoutExcerpts() {
   results.before(note);
 }
 
+// Each line of code gets a box, so that one that wraps goes on to the right of its own indentation.
+function indentWrappedCode() {
+  for (const block of document.querySelectorAll("div.highlight pre")) {
+    const lines = [document.createElement("span")];
+    for (const node of [...block.childNodes]) {
+      for (const part of node instanceof Text ? node.data.split(/(?<=\n)/) : [node]) {
+        lines.at(-1).append(part);
+        if ((part.textContent ?? part).endsWith("\n")) lines.push(document.createElement("span"));
+      }
+    }
+    for (const line of lines) {
+      line.className = "bats-line";
+      line.style.setProperty("--hang", `${line.textContent.search(/[^ ]|$/) + 2}ch`);
+    }
+    block.replaceChildren(...lines);
+  }
+}
+
 addEventListener("hashchange", reveal);
-for (const step of [reveal, mendLabels, searchWithoutExcerpts]) {
+for (const step of [reveal, mendLabels, searchWithoutExcerpts, indentWrappedCode]) {
   document.addEventListener("DOMContentLoaded", step);
 }
 

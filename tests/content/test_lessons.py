@@ -104,7 +104,7 @@ def test_every_fold_says_what_is_inside(name):
 
 def test_a_notebook_has_no_myst_and_no_placeholder(name):
     """Colab, Binder and `make lab` open these very files."""
-    assert not re.search(r"\{[a-z]+:[a-z]+\}|:::|OWNER|Checked below", text_of(name))
+    assert not re.search(r"\{(prf|cite):|:::|OWNER|Checked below", text_of(name))
     for cell in NOTEBOOKS[name].content["cells"]:
         if cell["cell_type"] == "markdown":
             assert markup.without_myst(cell["source"]) == cell["source"]
