@@ -88,7 +88,7 @@ class Chapter:
         _show_text(text, kind="text", text=text)
 
     def answer(self, text: str) -> None:
-        """The chapter's conclusion. The book shows it at the top of the page."""
+        """The conclusion, for the top of the page. The front page has its first paragraph."""
         text = markup.markdown(text)
         _show_text(text, kind="answer", text=text)
 
@@ -191,7 +191,7 @@ class Chapter:
             fixed: Whether it passes after the fix that ``erratum`` states.
             erratum: What the errata page says, should the claim fail as printed.
             needs: The budget and setting that a verdict needs, each with whether it is met.
-            title: The claim in a few words; if it fails as printed, the error in a few words.
+            title: The claim in a few words. Tables print it beside the verdict.
             grade: Should it fail as printed: a ``"typo"``, a ``"gap"`` in a proof whose result
                 stands, a result that a slip leaves ``"unproved"``, or a ``"false"`` result.
             same_as: The claim whose error this one repeats, so that it counts once.

@@ -98,8 +98,8 @@ def split_by_grade(errors: Iterable[Mapping[str, Any]]) -> str:
 def claim_details(claim: Mapping[str, Any]) -> str:
     """The paper's value, ours, and what follows from them."""
     items = {
-        "Paper": claim["paper"],
-        "Ours": claim["ours"],
+        "In the paper": claim["paper"],
+        "We find": claim["ours"],
         "Correction": claim["erratum"],
         "Why inconclusive": claim["reason"],
         "Note": claim.get("note"),

@@ -9,13 +9,16 @@ function reveal() {
   if (target?.closest("details")) target.scrollIntoView({ behavior: "instant" });
 }
 
-// The theme and MyST-NB give these controls labels that hide their visible words.
+// Labels of the theme and of MyST-NB that hide a control's visible words, and roles that are wrong.
 function mendLabels() {
   for (const control of document.querySelectorAll("details.hide > summary, .search-button-field")) {
     control.removeAttribute("aria-label");
   }
-  for (const icon of document.querySelectorAll(".theme-switch-button > *")) {
-    icon.removeAttribute("title");
+  for (const button of document.querySelectorAll(".theme-switch-button")) {
+    button.setAttribute("aria-label", "Colour mode: light, dark or system settings");
+  }
+  for (const entry of document.querySelectorAll(".citation-list > .citation")) {
+    entry.setAttribute("role", "listitem");
   }
   const sidebar = document.querySelector(".bd-sidebar-primary");
   sidebar?.setAttribute("role", "complementary");

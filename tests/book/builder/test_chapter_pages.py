@@ -94,8 +94,8 @@ def test_a_link_to_a_claim_gets_its_verdict(built):
 
 def test_a_verdict_box_labels_its_statement_and_shows_every_field(built):
     assert words(article(built, "one").select_one(".bats-claim")) == (
-        "Corrected (a typo): A sign is lost The paper says: Theorem 1 holds. Paper: P Ours: O "
-        "Correction: E Note: N Rule to pass (exact): R. Control: C fails."
+        "Corrected (a typo): A sign is lost The paper says: Theorem 1 holds. In the paper: P "
+        "We find: O Correction: E Note: N Rule to pass (exact): R. Control: C fails."
     )
     box = article(built, "two").select_one(".bats-claim")
     assert "We claim: S" in words(box) and "Only an illustration" in words(box)

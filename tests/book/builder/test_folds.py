@@ -122,4 +122,4 @@ def test_the_pdf_keeps_the_folds_and_leaves_out_the_manual(book):
     text = " ".join(run("pdftotext", "_build/bats-book.pdf", "-", cwd=book).split())
     for part in "What is inside", "Folded prose.", "It is small.", "How we check.", "See the help":
         assert part in text
-    assert text.count("Ours: Evidence one") == 1 and "Only on the web" not in text
+    assert text.count("We find: Evidence one") == 1 and "Only on the web" not in text
