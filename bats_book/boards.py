@@ -72,11 +72,20 @@ def draw_tree(
         _draw(ax, line[-1], *place, SIDE, color, 11)
         if len(line) > 1:
             _join(ax, places[line[:-1]], place, color=color, lw=0.8)
+            if built is None:
+                _shade_latest(ax, line, *place)
     ax.set(
         aspect="equal", xlim=(-0.4, 1.2 * leaves - 0.3), ylim=(max(map(len, places)) - 0.6, -0.4)
     )
     ax.axis("off")
     return places
+
+
+def _shade_latest(ax: Axes, line: Line, x: float, y: float) -> None:
+    latest = next(k for k, mark in enumerate(line[-1]) if mark != line[-2][k])
+    row, column = divmod(latest, 4)  # a row's text ends in a slash
+    corner = x + (column - 1.5) * SIDE / 3, y + (row - 1.5) * SIDE / 3
+    ax.add_patch(Rectangle(corner, SIDE / 3, SIDE / 3, fc="gold", alpha=0.6))
 
 
 def _join(ax: Axes, upper: Sequence[float], lower: Sequence[float], **style: Any) -> None:

@@ -19,8 +19,8 @@ PAGE = ROOT / "book" / "optimize.md"
 TITLES = ("Garland", "Branin", "Hartmann 3", "Ackley", "Rosenbrock", "Hartmann 6")
 BUDGETS, SEEDS = (200, 2_000, 20_000), range(20)
 RULES = {
-    "ours": "`best.x`",
-    "single": "Highest reward",
+    "ours": "Regret of `best.x`",
+    "single": "Regret of the highest reward",
     "error": "Error of `estimate`",
     "width": "Width of `interval`",
 }

@@ -58,5 +58,5 @@ def code_line(cell: Cell, kinds: set[str]) -> str:
     if comment := re.match(r"# +(\w.*)", cell["source"]):
         return f"Code: {comment[1]}"
     if "figure" in kinds:
-        return "The code of this figure"
+        return "The code of this figure" + (" and its text" if "text" in kinds else "")
     return "The code behind this result" if cell["outputs"] else "Set-up code"

@@ -53,8 +53,24 @@ function indentWrappedCode() {
   }
 }
 
+// No line may begin with the punctuation after a formula, or with the mark after a sentence.
+function keepTogether() {
+  for (const formula of document.querySelectorAll("span.math")) {
+    const next = formula.nextSibling;
+    const [punctuation] = next?.data?.match(/^[.,;:?)]+/) ?? [];
+    if (!punctuation) continue;
+    const both = Object.assign(document.createElement("span"), { className: "bats-together" });
+    formula.replaceWith(both);
+    both.append(formula, punctuation);
+    next.deleteData(0, punctuation.length);
+  }
+  for (const { previousSibling: before } of document.querySelectorAll(".bats-mark")) {
+    if (before instanceof Text) before.data = before.data.replace(/\s+$/, "\u00a0");
+  }
+}
+
 addEventListener("hashchange", reveal);
-for (const step of [reveal, mendLabels, searchWithoutExcerpts, indentWrappedCode]) {
+for (const step of [reveal, mendLabels, searchWithoutExcerpts, indentWrappedCode, keepTogether]) {
   document.addEventListener("DOMContentLoaded", step);
 }
 

@@ -207,6 +207,37 @@ def test_a_download_has_no_myst(name, site):
     )
 
 
+STRANDED = r"""() => {
+    const letter = (text, at) => {
+        const range = new Range();
+        range.setStart(text, at);
+        range.setEnd(text, at + 1);
+        return range.getBoundingClientRect();
+    };
+    const shown = kind => [...document.querySelectorAll(kind)].filter(e => e.checkVisibility());
+    const formulas = shown("span.math").filter(e => /^[.,;:)]/.test(e.nextSibling?.data ?? ""));
+    const marks = shown(".bats-mark").filter(e => /\S\s$/.test(e.previousSibling?.data ?? ""));
+    const last = text => letter(text, text.length - 2);
+    return [
+        ...formulas.map(e => letter(e.nextSibling, 0).left < e.getBoundingClientRect().left),
+        ...marks.map(e => e.getBoundingClientRect().left < last(e.previousSibling).left),
+    ];
+}"""
+
+
+def test_no_line_begins_with_a_formulas_punctuation_or_with_a_mark(visit):
+    page = visit("04_bast.html")
+    for width in range(340, 420, 10):
+        page.set_viewport_size({"width": width, "height": 800})
+        wrapped = page.evaluate(STRANDED)
+        assert len(wrapped) > 30 and not any(wrapped), width
+
+
+def test_the_notation_fits_a_phone(visit):
+    box = visit("notation.html").locator("article table").bounding_box()
+    assert box["x"] + box["width"] <= 390
+
+
 def test_the_phone_menu_opens(visit):
     page = visit("index.html")
     link = page.locator(".bd-sidebar-primary").get_by_role("link", name="Scorecard")

@@ -112,7 +112,7 @@ function validity({ least, tree }, { delta }) {
   const invalid = range(least.length).filter((node) => least[node] > stepValue(delta));
   if (!invalid.length) return `δ = ${stepLabel(delta)} is valid for this tree: ${needed}.`;
   const risky = invalid.some((node) => tree.values[node] === tree.values[0]);
-  const where = risky ? "So BAST may cut the best branch." : "It does hold on the way to the best leaf.";
+  const where = risky ? "So BAST may drop the best branch." : "It does hold on the way to the best leaf.";
   return `δ = ${stepLabel(delta)} is not valid for this tree: ${needed}. ${where}`;
 }
 
@@ -134,7 +134,7 @@ function report(search, settings) {
 
 export const bast = {
   title: "Where BAST stops looking.",
-  hint: "Under the function is its tree, with the root on top. A node is cut when its own bound is below its children's B. Lower δ to 0: the cuts climb the tree, and the regret falls. Then choose Spike: the same δ now cuts off the best leaf.",
+  hint: "Under the function is its tree, with the root on top. A node is cut when its pooled bound is below its children's B. Lower δ to 0: the cuts climb the tree, and the regret falls. Then choose Spike: the same δ now makes BAST drop the best leaf.",
   controls: {
     problem: choice("Function", FUNCTION_LABELS, "paper"),
     interval: intervalChoice,

@@ -66,7 +66,7 @@ export const FINE = [1, 1.1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.7, 3, 3.5, 4, 4.
 export const seedSlider = slider("Seed", range(100).map(String), "0");
 export const deltaSlider = slider("Smoothness δ", library.steps.delta, "7");
 export const betaSlider = slider("Risk β", library.steps.beta, "0.05");
-export const FUNCTION_LABELS = { paper: "The paper's", spike: "Spike", drawn: "Draw your own" };
+export const FUNCTION_LABELS = { paper: "Radio", spike: "Spike", drawn: "Draw your own" };
 
 export const intervalChoice = choice("Interval", {
   paper: "The paper's",

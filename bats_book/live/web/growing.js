@@ -39,7 +39,7 @@ function report(growth, settings) {
   const depth = measured(largest(depths), "grown.depths.max()");
   const x = measured(nodes[depths.indexOf(largest(depths))].x, "grown.points[grown.depths.argmax()]", 3);
   const reward = measured(growth.reward / (2 * rounds), "grown.rewards.mean()", 3);
-  const result = line`After ${counted(rounds, "round")} the tree reaches depth ${depth}, under x = ${x}. The mean reward so far is ${reward}.`;
+  const result = line`After ${counted(rounds, "round")} the tree reaches depth ${depth}, under x = ${x}. The rewards so far average ${reward}.`;
   const latest = nodes[nodes.at(-1).parent];
   return {
     line: result,
@@ -53,7 +53,7 @@ function report(growth, settings) {
 
 export const growing = {
   title: "Watch the tree grow.",
-  hint: "Press Play: the tree spreads evenly at first, and then digs deepest under the highest peak. Lower δ to 1: it wastes less on the valleys, and the mean reward rises. Then choose Draw your own and drag a single hill across the graph: the tree digs there.",
+  hint: "Press Play: the tree spreads evenly at first, and then digs deepest under the highest peak. Lower δ to 1: it wastes less on the valleys, and the average reward rises. Then choose Draw your own and drag a single hill across the graph: the tree digs there.",
   controls: {
     problem: choice("Function", FUNCTION_LABELS, "paper"),
     interval: intervalChoice,

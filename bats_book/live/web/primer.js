@@ -52,7 +52,7 @@ function card(model, node, width, reach, chosen) {
     svg("rect", { x: -width / 2, width, height: CARD, rx: 6, class: chosen ? "node chosen" : "node" }),
     text(-width / 2 + 2, -4, (node + 1).toString(2).slice(1).replace(/./g, (turn) => "LR"[turn]), "small"),
     row(16, "visits", fixed(n), ""),
-    row(31, "mean", n ? fixed(mean, 2) : "–", "plain"),
+    row(31, width > 100 ? "average" : "avg.", n ? fixed(mean, 2) : "–", "plain"),
     inherited ? text(left, 45, "B is a child's") : row(45, "bonus", fixed(bound - mean, 2), "plain"),
     row(60, "B", fixed(bound, 2), chosen ? "strong tinted" : "strong"),
     !inherited && path(block(left, 66, x(bound), 73), "solid faint"),
@@ -76,7 +76,7 @@ function draw(model, settings, width) {
   );
   const leaf = taken.at(-1);
   const shapes = svg("g", tint(library.policies[settings.policy].color),
-    key(0, 14, "solid", "mean"),
+    key(0, 14, "solid", "average"),
     key(0, 32, "solid faint", "bonus"),
     path("M5,40v13", "mark"),
     text(15, 50, "true value,", "plain"),

@@ -53,6 +53,7 @@ function draw(model, settings, width) {
   const all = model.rivals.map((_, k) => model.curves(k));
   const losses = all.flatMap(({ each }) => each.flat()).filter(([n]) => n >= FIRST).map(([, loss]) => loss);
   const highest = Math.ceil(10 * largest([0.1, ...losses])) / 10;
+  const least = Math.min(...all.map(finalLoss));
   const last = Math.log10(Number(settings.rounds));
   const [across, down] = [(width - LEFT + 12) / 3, PLOT + (narrow ? 40 : 26)];
   const start = pad.bottom + (narrow ? 74 : 46);
@@ -67,6 +68,7 @@ function draw(model, settings, width) {
       rules([0, highest], y, left, right, (loss) => (column ? "" : loss)),
       row === 2 && ticks(2, Math.floor(last), narrow ? 4 : 6).map((tick) => text(x(tick), end + 15, power(tick), "middle")),
       panel(rival, all[k], all[0], { x, y, left, right, top, narrow }),
+      finalLoss(all[k]) === least && text(right, top + 12, "least loss", "end strong small"),
     ];
   });
   const legend = model.runs > 1 ? "faint: each run; bold: their mean; dashed: UCT" : "dashed: UCT";
@@ -120,13 +122,13 @@ function report(model, settings) {
   };
 }
 
-const { paper, spike, drawn } = FUNCTION_LABELS;
+const { spike, drawn } = FUNCTION_LABELS;
 
 export const race = {
   title: "Run the race yourself.",
   hint: "With no tuning, UCT and PUCT beat the paper's three policies. Choose Spike: some of their runs get stuck, and a small bonus wins. Then set the depth to 14: with about one round for each leaf, Flat UCB loses to UCT whatever its bonus.",
   controls: {
-    problem: choice("Problem", { paper, spike, chain: "Chain", sea: "Deep Sea", game: "Random games", drawn }, "paper"),
+    problem: choice("Problem", { paper: "Smooth", spike, chain: "Chain", sea: "Deep Sea", game: "Random games", drawn }, "paper"),
     heights: drawing,
     rounds: slider("Rounds", logSteps(MOST, [1, 2, 5]).slice(6), "1000000", { opening: "20000" }),
     depth: slider("Depth D", ({ problem }) => treeEntry(problem).depths.filter((depth) => depth <= 14), "10", { opening: "8" }),

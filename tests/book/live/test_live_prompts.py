@@ -91,6 +91,8 @@ def test_the_races_winner_depends_on_the_problem(read, pages):
     reader.choose("Spike")
     loss = reader.losses()
     assert set(sorted(loss, key=loss.get)[:2]) == {"Flat UCB, small bonus", "BAST, small bonus"}
+    best = reader.picture.locator(f"[data-rival='{min(loss, key=loss.get)}'] + text")
+    assert best.text_content() == "least loss"
     for name in "UCT", "PUCT":
         runs = reader.picture.locator(f"[data-rival='{name}'] .run")
         falls = runs.evaluate_all("runs => runs.map(run => run.getBBox().height)")
