@@ -117,7 +117,7 @@ def test_the_primer_steps_both_ways_and_shows_the_librarys_numbers(read, pages):
     cards = picture.locator("g[transform]").all_text_contents()
     columns = zip(run.visits, run.means, run.bounds, tree.values, strict=True)
     assert [card.lstrip("LR") for card in cards] == [
-        f"visits{n}mean{x:.2f}bonus{b - x:.2f}B{b:.2f}value{value:.2f}"
+        f"visits{n}average{x:.2f}bonus{b - x:.2f}B{b:.2f}value{value:.2f}"
         for n, x, b, value in columns
     ]
     leaf = bats.search(tree, bats.UCT(), 12, seed=3, trajectory=True).trajectory[-1]
