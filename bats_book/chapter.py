@@ -168,6 +168,7 @@ class Chapter:
         erratum: str = "",
         needs: Mapping[str, bool] | None = None,
         title: str = "",
+        lesson: str = "",
         grade: str = "",
         same_as: str = "",
         major: bool = False,
@@ -192,6 +193,7 @@ class Chapter:
             erratum: What the errata page says, should the claim fail as printed.
             needs: The budget and setting that a verdict needs, each with whether it is met.
             title: The claim in a few words. Tables print it beside the verdict.
+            lesson: Markdown links to where the book states the claim, and to its proof.
             grade: Should it fail as printed: a ``"typo"``, a ``"gap"`` in a proof whose result
                 stands, a result that a slip leaves ``"unproved"``, or a ``"false"`` result.
             same_as: The claim whose error this one repeats, so that it counts once.
@@ -221,6 +223,7 @@ class Chapter:
             "measured": {name: measurement(value) for name, value in measured.items()},
             "erratum": erratum if failed else "",
             "title": title or id.replace("-", " ").capitalize(),
+            "lesson": markup.markdown(lesson),
             "grade": grade if failed else "",
             "same_as": same_as if failed else "",
             "major": bool(major and failed),

@@ -98,6 +98,7 @@ def split_by_grade(errors: Iterable[Mapping[str, Any]]) -> str:
 def claim_details(claim: Mapping[str, Any]) -> str:
     """The paper's value, ours, and what follows from them."""
     items = {
+        "In this book": claim.get("lesson"),
         "In the paper": claim["paper"],
         "We find": claim["ours"],
         "Correction": claim["erratum"],

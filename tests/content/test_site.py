@@ -3,12 +3,14 @@
 import json
 import re
 import threading
-from functools import partial
+from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from itertools import takewhile
 from urllib.parse import unquote, urldefrag
 
 import pytest
 from books import ROOT, bats_book, claims, code, own_book, program, prose, save
+from bs4 import BeautifulSoup
 from chapters import NOTEBOOKS
 from playwright.sync_api import expect
 
@@ -311,6 +313,38 @@ def test_a_chapters_claims_are_one_table_and_a_click_opens_the_evidence(name, vi
         page.evaluate("document.querySelector('.bats-audit').open = false")
         page.locator(f".bats-verdicts a[href='#claim-{id}']").click()
         expect(page.locator(f"#claim-{id} .bats-claim")).to_be_in_viewport()
+
+
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text(), "html.parser")
+
+
+def passage(target):
+    """A section, or a statement and what follows it in its section before the next one."""
+    later = [] if target.name == "section" else target.find_next_siblings()
+    own = takewhile(lambda each: "bats-statement" not in each.get("class", []), later)
+    return " ".join(each.text for each in [target, *own])
+
+
+@pytest.mark.parametrize("name", sorted(NOTEBOOKS)[1:])
+def test_every_claim_leads_to_its_statement_and_proof(name, site):
+    own = [c for c in claims(site.parent / "claims.json").values() if c["notebook"] == name]
+    assert own and [claim["id"] for claim in own if not claim["lesson"]] == []
+    for claim in own:
+        line = parsed(site / f"{name}.html").select_one(f"#claim-{claim['id']} .bats-claim li")
+        links = line.select("a")
+        assert "In this book" in line.text and links, claim["id"]
+        for link in links:
+            file, anchor = urldefrag(link["href"])
+            target = parsed(site / (file or f"{name}.html")).find(id=anchor)
+            assert not target.find_parent(class_="bats-audit"), claim["id"]
+            if link.text == "its proof" or re.match(
+                " and (its|their) proof", link.next_sibling or ""
+            ):
+                assert "∎" in passage(target), claim["id"]
+        for theorem in re.findall(r"Theorem \d", claim["title"] + claim["statement"]):
+            assert f"{theorem} and its proof" in line.text, claim["id"]
 
 
 def test_every_simulation_has_a_control(site):
