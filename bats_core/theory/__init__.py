@@ -1,4 +1,4 @@
-"""The paper's bounds as functions: as printed and, where that fails, as corrected."""
+"""The paper's bounds as functions. Each is true, unless you ask for a formula as printed."""
 
 from .bast import bast_regret_bound, bast_visit_bounds
 from .chain import (

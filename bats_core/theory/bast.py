@@ -21,14 +21,27 @@ def exponential_constants(smoothness: Smoothness) -> tuple[float, float]:
     return delta, math.log(2) / math.log(1 / gamma)
 
 
+def _smooth_above_a_best_leaf(gaps: Floats, deltas: Floats, arity: int) -> bool:
+    """Whether the smoothness holds along one optimal branch, which is all that the proofs use."""
+    smooth, widest = gaps == 0, gaps
+    for delta in deltas[::-1]:
+        widest = widest.reshape(-1, arity).max(axis=1)
+        smooth = smooth.reshape(-1, arity).any(axis=1) & (widest <= delta * (1 + 1e-9))
+    return bool(smooth[0])
+
+
 def bast_visit_bounds(
     tree: Tree, smoothness: Smoothness | Sequence[float], beta: float = 0.05
 ) -> Floats:
-    """Theorem 3's N_i for each node; inf at the optimal ones, of which it says nothing."""
+    """Theorem 3's N_i for each node, and inf where it says nothing.
+
+    That is at the optimal nodes, and everywhere if the smoothness fails on each optimal branch.
+    """
     require_max_tree(tree)
     deltas, gaps = as_smoothness(smoothness).deltas(tree.depth), tree.gaps
-    bounds = np.empty(tree.size)
-    leaves = tree.level(tree.depth)
+    bounds, leaves = np.full(tree.size, np.inf), tree.level(tree.depth)
+    if not _smooth_above_a_best_leaf(gaps[leaves], deltas, tree.arity):
+        return bounds
     bounds[leaves] = visit_bound(gaps[leaves], tree.size, beta)
     for depth in reversed(range(tree.depth)):
         level = tree.level(depth)
@@ -46,25 +59,36 @@ def bast_regret_bound(
     beta: float = 0.05,
     *,
     corrected: bool = False,
-    with_optimal: bool = False,
+    with_optimal: bool = True,
 ) -> float:
     """Theorem 4's bound on the pseudo-regret in a binary tree.
 
     Args:
-        gaps: The leaves' gaps. Those above eta play no part.
+        gaps: The leaves' gaps, the optimal leaves' 0 included. Those above eta may be left out.
+            Given all 2^D in their order, it checks the smoothness as :func:`bast_visit_bounds`
+            does, and gives inf if that fails.
         depth: D, which gives the number of nodes N.
         smoothness: An ``exponential(delta, gamma)``.
         eta: The gap up to which a leaf counts as nearly optimal.
         beta: The probability that the bound may fail.
         with_optimal: Count the optimal leaves in I_eta, as the paper's next paragraph does. That is
-            the one change that the theorem needs.
-        corrected: The same, with the log 8N at which the paper's proof arrives in place of log 2N.
+            the one change that the theorem needs. False gives the formula as printed, which is 0
+            for a small eta.
+        corrected: Count them, and take the looser log 8N at which the paper's proof arrives in
+            place of log 2N.
     """
     delta, c = exponential_constants(smoothness)
     nodes = 2.0 ** (checks.integer("depth", depth, 1, 1000) + 1) - 1
     eta, leaves = checks.real("eta", eta, 0, 1, "(]"), checks.reals("gaps", gaps, 0, 1)
     near = leaves[(leaves > 0) & (leaves <= eta)]
-    count = np.count_nonzero(leaves <= eta) if corrected or with_optimal else len(near)
+    count = len(near)
+    if corrected or with_optimal:
+        if leaves.all():
+            raise ValueError("gaps must include the optimal leaves, whose gap is 0")
+        whole = len(leaves) == 2**depth
+        if whole and not _smooth_above_a_best_leaf(leaves, smoothness.deltas(depth), 2):
+            return math.inf
+        count += int(np.count_nonzero(leaves == 0))
     # 320 log(2N / (eta^2 beta)) / eta^2
     visits = 8 * visit_bound(eta, 4 * nodes if corrected else nodes, beta)
     detours = count * (2 * delta / eta) ** c * visits if count else 0.0

@@ -48,13 +48,15 @@ def visit_threshold(gap: Any, events: float, beta: float = 0.05, *, reach: float
 def visit_bound(gap: Any, events: float, beta: float = 0.05, *, corrected: bool = False) -> Any:
     """``40 log(2 events / (beta gap^2)) / gap^2``, and inf where the gap is not positive.
 
-    For gaps up to 1 and at least two events, it covers :func:`visit_threshold` with a reach of
-    1.5, so Theorem 2 holds as printed. To cover the paper's reach of 2 as well, ``corrected``
-    raises ``events / beta`` to at least 4.
+    It covers :func:`visit_threshold` with a reach of 1.5, so Theorem 2 holds as printed. That
+    needs ``events / beta`` to be at least 2, as it is in any tree, and a smaller one is raised to
+    2. To cover the paper's reach of 2 as well, ``corrected`` raises it to 4.
     """
     events, beta = _checked(events, beta)
-    odds = max(events / beta, 4) if corrected else events / beta
+    odds = max(events / beta, 4 if corrected else 2)
     square = np.maximum(checks.not_too_long("gap", gap), 0.0) ** 2
+    if not np.all(square <= 1):
+        raise ValueError(f"gap must be at most 1, as the rewards are, got {np.max(gap)}")
     with np.errstate(divide="ignore"):
         return 40 * np.log(2 * odds / square) / square
 

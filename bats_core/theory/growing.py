@@ -20,7 +20,7 @@ def growing_visit_bounds(
     smoothness: Smoothness,
     beta: float = 0.05,
     *,
-    corrected: bool = False,
+    corrected: bool = True,
 ) -> Floats:
     """Theorem 5's bound on each node's visits after some rounds; inf where the gap is 0.
 
@@ -32,8 +32,8 @@ def growing_visit_bounds(
         beta: The probability that the bound may fail.
         corrected: Give what the proof establishes: the least ``2^(h-d) V(gap - delta_h)`` over
             whole depths h >= d, where V is :func:`visit_bound`. It assumes that the mean reward
-            is within delta_d of a node's value on the node's whole cell. The printed formula
-            lets h be less than d, so for deep nodes it is smaller.
+            is within delta_d of a node's value on the node's whole cell. False gives the formula
+            as printed. That lets h be less than d, and can allow a deep node less than one visit.
     """
     delta, c = exponential_constants(smoothness)
     gap, d = checks.reals("gaps", gaps, 0, 1), checks.reals("depths", depths, 0, 900).astype(int)

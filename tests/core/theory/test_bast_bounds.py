@@ -11,11 +11,11 @@ from bats_core.examples import least_delta, random_game, spike
 
 
 def test_theorem_3_takes_the_smaller_of_a_nodes_own_bound_and_its_childrens():
-    tree = bats.Tree([1, 0.5, 0.2, 0.2])
-    half, far = 160 * log(14 / 0.1 / 0.25), 62.5 * log(14 / 0.1 / 0.64)
+    tree = bats.Tree([1, 0.9, 0.2, 0.2])
+    near, far = 4000 * log(14 / 0.1 / 0.01), 62.5 * log(14 / 0.1 / 0.64)
     own = 40 * log(14 / 0.1 / 0.49) / 0.49
     assert own < 2 * far
-    expected = [inf, inf, own, inf, half, far, far]
+    expected = [inf, inf, own, inf, near, far, far]
     assert theory.bast_visit_bounds(tree, [1, 0.1], 0.1) == pytest.approx(expected)
     for loose in 0.7, 0.8, inf:
         assert theory.bast_visit_bounds(tree, [1, loose], 0.1)[2] == pytest.approx(2 * far)
@@ -25,19 +25,21 @@ def test_theorem_4_by_hand():
     arguments = [0, 0.25, 0.75, 1], 2, bats.exponential(3, gamma=0.25), 0.5, 0.1  # c = 1/2
     near = 40 / 0.25 * log(14 / 0.1 / 0.25**2)
     factor = 320 * 6**0.5 / 0.5**2.5
-    assert theory.bast_regret_bound(*arguments) == pytest.approx(near + factor * log(14 / 0.025))
+    assert theory.bast_regret_bound(*arguments, with_optimal=False) == pytest.approx(
+        near + factor * log(14 / 0.025)
+    )
     assert theory.bast_regret_bound(*arguments, corrected=True) == pytest.approx(
         near + 2 * factor * log(56 / 0.025)
     )
-    assert theory.bast_regret_bound(*arguments, with_optimal=True) == pytest.approx(
+    assert theory.bast_regret_bound(*arguments) == pytest.approx(
         near + 2 * factor * log(14 / 0.025)
     )
 
 
 def test_theorem_4_as_printed_is_zero_below_the_smallest_gap():
     arguments = [0, 0.5], 1, bats.exponential(1), 0.25
-    assert theory.bast_regret_bound(*arguments) == 0
-    assert theory.bast_regret_bound(*arguments, with_optimal=True) > 0
+    assert theory.bast_regret_bound(*arguments, with_optimal=False) == 0
+    assert theory.bast_regret_bound(*arguments) > 0
 
 
 def test_theorem_4_needs_exponential_smoothness():
@@ -69,7 +71,7 @@ def test_corrected_theorem_4_never_beats_the_sum_over_the_leaves(name, gamma):
     by_leaf = sum(40 / gap * log(2 * tree.size / 0.05 / gap**2) for gap in gaps if gap)
     assert by_leaf > theory.flat_regret_bound(tree)
     for eta in ETAS:
-        bound = theory.bast_regret_bound(gaps, tree.depth, smoothness, eta, with_optimal=True)
+        bound = theory.bast_regret_bound(gaps, tree.depth, smoothness, eta)
         assert bound >= by_leaf * (1 - 1e-12)
 
 

@@ -4,7 +4,7 @@ from itertools import count
 from math import inf, log, sqrt
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import bats_core as bats
@@ -58,7 +58,8 @@ def test_the_threshold_is_the_least_count_and_the_corrected_bound_covers_it(gap,
     assert m <= theory.visit_bound(gap, 2**depth, beta, corrected=True)
 
 
-@given(gaps, st.integers(2, 2**20), betas)
+@given(gaps, st.integers(1, 2**20), betas)
+@example(1, 1, 0.999)
 def test_with_hoeffdings_reach_the_printed_bound_covers_the_threshold(gap, events, beta):
     m = next(m for m in count(1) if 1.5 * sqrt(2 * log(events * m * (m + 1) / beta) / m) < gap)
     assert theory.visit_threshold(gap, events, beta, reach=1.5) == m
@@ -82,8 +83,8 @@ def test_theorem_5(gap, d, delta, gamma):
         if (rest := gap - delta * gamma**h) > 0
     )
     arguments = [gap, 0], [d, d], n, bats.exponential(delta, gamma), beta
-    assert theory.growing_visit_bounds(*arguments) == pytest.approx([printed, inf])
-    assert theory.growing_visit_bounds(*arguments, corrected=True) == pytest.approx([proved, inf])
+    assert theory.growing_visit_bounds(*arguments, corrected=False) == pytest.approx([printed, inf])
+    assert theory.growing_visit_bounds(*arguments) == pytest.approx([proved, inf])
 
 
 @pytest.mark.parametrize(
@@ -92,6 +93,8 @@ def test_theorem_5(gap, d, delta, gamma):
         (lambda: theory.modified_regret_bound(0, 3), "rounds"),
         (lambda: theory.modified_regret_bound(10, 3, 1), "beta"),
         (lambda: theory.visit_threshold(0, 8), "gap"),
+        (lambda: theory.visit_bound([0.5, 30], 8), "gap must be at most 1.*30"),
+        (lambda: theory.bast_regret_bound([0.5], 1, bats.exponential(1), 0.1), "optimal leaves"),
         (lambda: theory.visit_threshold(1, 8, reach=0), "reach"),
         (lambda: theory.flat_regret_bound(bats.Tree([0, 1], minimax=True)), "opponent"),
         (lambda: theory.growing_visit_bounds([1], [1], 9, bats.linear(1)), "smoothness"),
