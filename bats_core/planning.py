@@ -1,45 +1,28 @@
 """Monte Carlo tree search: Algorithm 1 on a game, whose tree grows by one node a round.
 
 It is plain Python, and names no policy: a rule's ``bound(node)`` gives B, as in `fixed/loop.py`.
-`games.py` checks the game, and turns player 0's payoffs into rewards in [0, 1].
+`games/` checks the game, turns player 0's payoffs into rewards in [0, 1], and keeps the proofs.
 """
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from math import inf, nan
+from mmap import mmap
 from operator import attrgetter
 from random import Random
 from typing import Any
 
 from ._support import checks
-from ._support.progress import note_search, progress_bar
-from .games import CHANCE, Game
+from ._support.progress import is_refusal, note_search, progress_bar
+from .games import proofs
+from .games.branch import Branch, Path
+from .games.referee import Referee
+from .games.rules import CHANCE, FaultyChild, Game
 from .policies.base import Node, Policy, Shape, frozen_policy
+from .policies.custom import reads_depth
 
 MAX_ROUNDS = 10**8
-
-
-class Branch:
-    """A node of the search tree: a state, and what is known of it."""
-
-    __slots__ = "actions", "bounds", "children", "odds", "player", "state", "total", "visits"
-
-    def __init__(self, game: Game, state: Any, depth: int) -> None:
-        self.state, self.visits, self.total = state, 0.0, 0.0
-        turn = (0, (), None) if state.is_terminal() else game.turn(state, depth)
-        self.player, self.actions, self.odds = turn[0], tuple(turn[1]), turn[2]
-        self.children: list[Any] = [None] * len(self.actions)  # each is built when first played
-        self.bounds = [inf] * len(self.actions), [inf] * len(self.actions)  # their B, by player
-
-    def bound_of_children(self, player: int) -> float:
-        """Their largest B where this player moves, the smallest where the other does."""
-        bounds = self.bounds[player]
-        if self.odds:
-            return sum(p * b for p, b in zip(self.odds, bounds, strict=True))
-        if not bounds:
-            return inf  # a finished game has no children to hold its B down
-        return max(bounds) if player == self.player else min(bounds)
 
 
 class Seen:
@@ -52,25 +35,15 @@ class Seen:
         return iter(self._values(self))
 
 
-Path = list[tuple[Branch, int]]  # from the root down: each node, and which of its moves was played
-
-
 class Planner:
     """A search under way."""
 
     def __init__(
-        self,
-        game: Game,
-        root: Branch,
-        policy: Policy,
-        shape: Shape,
-        rounds: int,
-        seed: int,
-        evaluate: Callable[[Any], Any] | None = None,
+        self, game: Game, root: Branch, policy: Policy, shape: Shape, rounds: int, seed: int
     ) -> None:
         self.game, self.root, self.policy, self.shape = game, root, policy, shape
-        self.rounds, self.seed, self.evaluate = rounds, seed, evaluate
-        self.random = Random(seed)
+        self.rounds, self.seed, self.random = rounds, seed, Random(seed)
+        self.referee = Referee(game, root)
         self.rule = rule = policy._game_rule(shape, rounds)
         self.bound_among = cache(lambda siblings: policy._among(rule, siblings).bound)
         self.players = (0, 1) if shape.minimax else (0,)
@@ -85,13 +58,16 @@ class Planner:
 
     def select(self) -> tuple[Path, Branch]:
         """Follow the largest B, until the game ends or a new node is built."""
-        node, path = self.root, []
-        while node.actions:
+        path: Path = []
+        node = self.root
+        while not node.over:
+            if not node.actions:
+                node.open(self.game, depth=len(path))
             move = self.choose(node)
             path.append((node, move))
             if node.children[move] is None:
                 state = self.game.child(node.state, node.actions[move])
-                node.children[move] = Branch(self.game, state, depth=len(path))
+                node.children[move] = Branch(state)
                 return path, node.children[move]
             node = node.children[move]
         return path, node
@@ -108,16 +84,18 @@ class Planner:
 
     def sample(self, node: Branch, depth: int) -> float:
         """The game's own reward if it is over, and otherwise an estimate."""
-        if not node.actions:
+        if node.over:
             return self.game.final_reward(node.state)
-        if self.evaluate is not None:
-            return self.game.estimate(node.state, self.evaluate)
+        if self.game.evaluate is not None:
+            return self.game.estimate(node.state, depth, self.random)
         return self.game.rollout(node.state, depth, self.random)
 
     def back_up(self, path: Path, end: Branch, reward: float) -> None:
         """Count the reward along the trajectory, and then renew B from its end up."""
         counts = [(node, node.visits + 1, node.total + reward) for node, _ in [*path, (end, 0)]]
         self.last = path, counts
+        if end.over:
+            proofs.note_payoff(path, end, reward)
         self.write_counts()
         self.renew_bounds()
 
@@ -143,51 +121,76 @@ class Planner:
         bound, bounds = self.bound_among(len(parent.actions)), parent.bounds[player]
         seen, reads_children, height = self.seen, self.rule.reads_children, self.shape.depth - depth
         seen.parent_visits, seen.depth = parent.visits, depth
+        untried = None
         for move in moves:
             node = parent.children[move]
             if node and node.visits:
                 seen.visits = n = node.visits
                 seen.total = total = n - node.total if player else node.total
                 seen.mean = total / n
-                seen.height = height if node.actions else 0
+                seen.height = 0 if node.over else height
                 seen.children = node.bound_of_children(player) if reads_children else inf
                 bounds[move] = bound(seen)
             elif self.rule.bounds_unvisited:
-                bounds[move] = bound(Node(0.0, 0.0, parent.visits, depth, height, inf, 0.0))
+                if untried is None:
+                    first = self.first_value(parent, player)
+                    untried = bound(Node(first, 0.0, parent.visits, depth, height, inf, 0.0))
+                bounds[move] = untried
+
+    def first_value(self, parent: Branch, player: int) -> float:
+        """The mean that PUCT gives an untried move: its position's, and at least a draw's."""
+        mean = parent.total / parent.visits
+        return max(1 - mean if player else mean, 0.5)
 
     def run(self, progress: bool) -> "Plan":
         """Play the rounds that are left. Any exception carries the search so far."""
         done = int(self.root.visits)
         bar = progress_bar(self.rounds - done, progress)
-        try:
-            with bar, self.policy._seeded(self.seed + done, compiled=False):
+        reserve = mmap(-1, 2**22 + 256 * len(self.root.actions))  # room for a result, come what may
+        # An error is raised only after this block, since `contextlib` stumbles on a frozen one.
+        with reserve, bar, self.policy._seeded(self.seed + done, compiled=False):
+            try:
                 self.renew_bounds()  # in case that is where the last call stopped
-                for _ in range(done, self.rounds):
+                for k in range(done, self.rounds):
                     self.play_round()
                     bar.update()
-            return self.result(finished=True)
-        except BaseException as error:
-            self.write_counts()
-            vars(error)["plan"] = self.result(finished=False)
-            if self.root.visits:
-                note_search(error, "plan", f"{self.root.visits:,.0f} rounds", "resume()")
-            raise
+                    if k == 0 and self.referee.kept.changed():
+                        self.referee.check_root()
+                self.referee.check(finished=True)
+                return self.result(finished=True)
+            except BaseException as caught:
+                reserve.close()
+                error = caught
+        raise self.rescued(error)
+
+    def rescued(self, error: BaseException) -> BaseException:
+        """An error, or the fault of ``child`` that lies behind it, with the search so far."""
+        try:
+            if not isinstance(error, FaultyChild):
+                self.referee.check(finished=False)
+        except FaultyChild as fault:
+            fault.__cause__, error = error, fault
+        if isinstance(error, FaultyChild):
+            self.referee.kept.restore()
+        self.write_counts()
+        proofs.renew(self.last[0])
+        vars(error)["plan"] = self.result(finished=False)
+        if self.root.visits:
+            way_on = "" if is_refusal(error) else "resume()"
+            note_search(error, "plan", f"{self.root.visits:,.0f} rounds", way_on)
+        return error
 
     def result(self, finished: bool) -> "Plan":
-        root, visits, means, ranks = self.root, [], [], []
-        best_possible = 0.0 if root.player else 1.0
+        root, visits, means = self.root, [], []
         for node in root.children:
-            if node and node.visits:
-                mean = node.total / node.visits
-                visits.append(int(node.visits))
-                means.append(self.game.payoff(mean, root.player))
-                ranks.append((not node.actions and mean == best_possible, visits[-1], means[-1]))
-            else:
-                visits.append(0)
-                means.append(nan)
-                ranks.append((False, 0, 0.0))
-        best = root.actions[ranks.index(max(ranks))] if root.visits else None
-        return Plan(best, root.actions, tuple(visits), tuple(means), None if finished else self)
+            visits.append(int(node.visits) if node else 0)
+            means.append(
+                self.game.payoff(node.total / visits[-1], root.player) if visits[-1] else nan
+            )
+        ranks = [(n, mean if n else 0.0) for n, mean in zip(visits, means, strict=True)]
+        best = root.actions[proofs.best_move(self.game, root, ranks)] if root.visits else None
+        unfinished = None if finished else self
+        return Plan(best, tuple(root.actions), tuple(visits), tuple(means), self.seed, unfinished)
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,20 +198,22 @@ class Plan:
     """What :func:`plan` found. Printing it gives a table of the moves.
 
     Attributes:
-        best_action: The most visited action, and among equals the one with the best mean. But a
-            move that ends the game with the best possible payoff comes first: Flat UCB, for one,
-            tries it once and then turns to what it does not know yet. None if an error came before
-            the first round was over.
-        actions: The state's legal actions, in their order.
+        best_action: The most visited action, and among equals the one with the best mean. But if
+            the tree proves that another is better, it is that one: Flat UCB, for one, tries a
+            winning move once and then turns to what it does not know yet. None if an error came
+            before the first round was over.
+        actions: The state's legal actions, in their order, each once.
         visits: How many rounds began with each.
         means: The mean payoff of those rounds, in the game's own units, for the player who is to
             move. It is NaN for an action that was never tried.
+        seed: With this seed and the same options, :func:`plan` repeats the search.
     """
 
     best_action: Any
     actions: tuple[Any, ...]
     visits: tuple[int, ...]
     means: tuple[float, ...]
+    seed: int | None = None
     _unfinished: Planner | None = field(default=None, repr=False)
 
     @property
@@ -223,7 +228,7 @@ class Plan:
         return self._unfinished.run(progress)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Plan, (self.best_action, self.actions, self.visits, self.means)
+        return Plan, (self.best_action, self.actions, self.visits, self.means, self.seed)
 
     def __str__(self) -> str:
         names = [repr(action) for action in self.actions]
@@ -240,7 +245,7 @@ def plan(
     policy: Policy,
     rounds: int,
     *,
-    seed: int = 0,
+    seed: int | None = 0,
     evaluate: Callable[[Any], Any] | None = None,
     reward_range: tuple[float, float] | None = None,
     max_moves: int | None = None,
@@ -248,9 +253,9 @@ def plan(
 ) -> Plan:
     """Choose a move in a game, by Monte Carlo tree search.
 
-    The game has one player, or two who take turns and whose payoffs add up to zero. Nothing in it
-    is hidden. Once the search has begun, whatever the game raises, and Ctrl-C too, carries the
-    search so far as ``error.plan``.
+    The game has one player, or two who take turns and whose payoffs always have the same sum.
+    Nothing in it is hidden. Once the search has begun, whatever the game raises, and Ctrl-C too,
+    carries the search so far as ``error.plan``.
 
     Args:
         state: One of OpenSpiel's, or any object with ``current_player()``, which is 0 or 1,
@@ -260,20 +265,23 @@ def plan(
         policy: What gives each node its bound B. It sees the payoffs rescaled to [0, 1].
         rounds: The number of trajectories. Each adds at most one node to the tree.
         seed: Fixes the rollouts, chance, the ties, and any random numbers that the policy draws.
-        evaluate: Scores a new node in place of a random rollout. It takes an unfinished state, and
-            gives player 0's payoff, or each player's as ``returns()`` does.
+            None picks a new one.
+        evaluate: Scores a new node in place of a random rollout. It takes a state at which a
+            player moves, and gives each player's payoff, as ``returns()`` does. For a lone player
+            a number will do.
         reward_range: Player 0's least and greatest payoff. The default is the game's own if the
             state has ``get_game()``, and otherwise (-1, 1).
         max_moves: The most moves that can be left, chance's included; the policy takes it for the
-            depth D. The default is the game's own, and otherwise 10,000.
+            depth D. The default is the game's own. Otherwise it is 10,000, and a policy that reads
+            D is refused.
         progress: Show a progress bar once the search has taken two seconds.
     """
-    policy, seed = frozen_policy(policy), checks.integer("seed", seed, 0)
+    policy, seed = frozen_policy(policy), checks.seed(seed)
     rounds = checks.integer("rounds", rounds, 1, MAX_ROUNDS)
-    if evaluate is not None and not callable(evaluate):
-        raise TypeError(f"evaluate must be a function from a state to a payoff, got {evaluate!r}")
-    game = Game(state, reward_range, max_moves)
-    root = Branch(game, state, depth=0)
+    game, root = Game(state, reward_range, max_moves, evaluate), Branch(state)
+    if not game.has_length and reads_depth(policy):
+        raise ValueError(f"{policy!r} reads the depth D: give max_moves, the most moves left")
+    root.open(game, depth=0)
     # Only the nodes that get built need a share of the risk beta.
     shape = Shape(game.max_moves, max(len(root.actions), 2), rounds + 1, rounds, game.players == 2)
-    return Planner(game, root, policy, shape, rounds, seed, evaluate).run(progress)
+    return Planner(game, root, policy, shape, rounds, seed).run(progress)

@@ -11,6 +11,7 @@ import numpy as np
 from ._support.checks import Floats, Ints
 from .fixed.run import Run
 from .growing import GrownTree
+from .planning import Plan
 from .trees import Tree, paper_function
 
 if TYPE_CHECKING:
@@ -195,6 +196,8 @@ def _axes(ax: Axes | None) -> Axes:
 
 
 def _checked(run: Any) -> Run:
+    if isinstance(run, Plan):
+        raise TypeError("a Plan keeps no tree to draw: print it to see the visits of each move")
     if not isinstance(run, Run):
         raise TypeError(f"run must be the result of a search, got {type(run).__name__}")
     return run

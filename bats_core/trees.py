@@ -1,7 +1,6 @@
 """The trees that the algorithms search."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -109,7 +108,7 @@ class Tree:
         """Cut [0, 1] into equal cells; a leaf's mean is ``f`` at the centre of its cell.
 
         ``f`` is tried on the array of all centres, and failing that on one centre at a time.
-        It is then asked again, and a warning says if it turns out to be noisy.
+        It is then asked again, and is refused if it turns out to be noisy.
         """
         if not callable(f):
             raise TypeError(f"f must be a function from [0, 1] to [0, 1], got {f!r}")
@@ -125,10 +124,9 @@ class Tree:
             means = [f(x) for x in points.tolist()]
         means = checks.reals("the values of f", means, 0, 1)
         if _is_noisy(f, points, means, takes_arrays):
-            warnings.warn(
-                "f gave two values at one point, but it must give the mean reward: one draw is now "
-                "frozen as each leaf's mean. For a function with its own noise, use bats.maximize",
-                stacklevel=2,
+            raise ValueError(
+                "f gave two values at one point, but it must give the mean reward. For a function "
+                "with its own noise, use bats.maximize"
             )
         return cls(means, rewards, arity=arity)
 

@@ -1,6 +1,7 @@
 """Argument checks. Each returns the value in its plain type, or raises an error that names it."""
 
 import math
+import secrets
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -56,6 +57,11 @@ def integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
     wanted = f"of at least {low}" if high == math.inf else f"from {low} to {high:,}"
     message = f"{name} must be a whole number {wanted}, got {_shown(value)}"
     raise ValueError(message) if numeric else TypeError(message)
+
+
+def seed(value: Any) -> int:
+    """A seed. For None it is a new one, which the result then names."""
+    return secrets.randbits(32) if value is None else integer("seed", value, 0)
 
 
 def real(name: str, value: Any, low: float, high: float, ends: str = "[]") -> float:

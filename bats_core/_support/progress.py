@@ -1,5 +1,6 @@
 """What a long computation tells its user: how far it is, and how to go on after an error."""
 
+from traceback import walk_tb
 from typing import Any
 
 from tqdm import tqdm
@@ -15,10 +16,16 @@ def progress_bar(total: int, show: bool, unit: str = "round") -> Any:
     return tqdm(total=total, unit=unit, unit_scale=True, delay=DELAY, leave=False, **hidden)
 
 
+def is_refusal(error: BaseException) -> bool:
+    """Whether this package has refused its input, which it would do again."""
+    *_, (frame, _) = walk_tb(error.__traceback__)
+    ours = frame.f_globals.get("__name__", "").startswith("bats_core.")
+    return ours and isinstance(error, TypeError | ValueError)
+
+
 def note_search(error: BaseException, attribute: str, done: str, method: str) -> None:
-    """Tell whoever reads a traceback that the exception holds the search, and how to go on."""
-    BaseException.add_note(
-        error,
-        f"The search so far, with {done}, is this exception's `{attribute}`. Continue it with "
-        f"error.{attribute}.{method}; at a prompt, `error` is sys.last_value.",
-    )
+    """Tell whoever reads a traceback that the exception holds the search, and any way to go on."""
+    way_on = f" Continue it with error.{attribute}.{method}." if method else ""
+    note = f"The search so far, with {done}, is error.{attribute}.{way_on}"
+    notes = vars(error).setdefault("__notes__", [])  # `add_note` fails on a frozen exception
+    notes.append(f"{note} At a prompt, `error` is sys.last_value.")

@@ -194,7 +194,7 @@ def search(
     policy: Policy,
     rounds: int,
     *,
-    seed: int = 0,
+    seed: int | None = 0,
     ties: str | None = None,
     checkpoints: Sequence[int] | None = None,
     trajectory: bool = False,
@@ -208,6 +208,7 @@ def search(
         policy: What gives each node its bound B.
         rounds: The number of trajectories, n.
         seed: Fixes the rewards, the random ties, and any random numbers that the policy draws.
+            None picks a new one, which is then the run's ``seed``.
         ties: Which of equal bounds wins: ``"random"``, ``"first"`` or ``"last"``. The default is
             the tree's own rule: ``"last"`` on the chain and ``"random"`` elsewhere.
         checkpoints: The rounds at which to read the regret curves. The default is 10, 20,
@@ -217,7 +218,7 @@ def search(
         progress: Show a progress bar once the search has taken two seconds.
     """
     request = checked_request(tree, policy, rounds, ties, checkpoints, trajectory, check_bounds)
-    seed = checks.integer("seed", seed, 0)
+    seed = checks.seed(seed)
     request.compile()
     with progress_bar(request.rounds, progress) as bar:
         return request.run(seed, *request.simulate(seed, bar.update))

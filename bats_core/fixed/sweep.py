@@ -1,5 +1,6 @@
 """The same search for many seeds, on this machine's cores or on any executor."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from functools import partial
@@ -73,14 +74,17 @@ def _on_threads(
         pool.shutdown(cancel_futures=True)
 
 
-def seed_list(seeds: int | Iterable[int], seed: int) -> list[int]:
+def seed_list(seeds: int | Iterable[int], seed: int | None) -> list[int]:
     """The seed of each run. Counts under different ``seed`` values share none."""
-    base = checks.integer("seed", seed, 0) << 32
+    base = checks.seed(seed) << 32
     if isinstance(seeds, Iterable) and not isinstance(seeds, str):
         given = checks.listed("seeds", seeds, MAX_SEEDS)
         listed = [base + checks.integer("each of seeds", each, 0) for each in given]
         if not listed:
             raise ValueError("seeds must be a count of at least 1 or a list that is not empty")
+        if len(set(listed)) < len(listed):
+            (twice, _), *_ = Counter(listed).most_common(1)
+            raise ValueError(f"seeds lists {twice - base} again, but a repeat is no second run")
         return listed
     return list(range(base, base + checks.integer("seeds", seeds, 1, MAX_SEEDS)))
 
@@ -91,7 +95,7 @@ def sweep(
     rounds: int,
     seeds: int | Iterable[int],
     *,
-    seed: int = 0,
+    seed: int | None = 0,
     workers: int | None = None,
     executor: Executor | None = None,
     ties: str | None = None,
@@ -106,8 +110,9 @@ def sweep(
     offer them: asking for one plays that seed again.
 
     Args:
-        seeds: A count, for seeds 0, 1, 2, ..., or the seeds themselves.
-        seed: Picks another independent set of streams: run k gets ``seed * 2**32 + k``.
+        seeds: A count, for seeds 0, 1, 2, ..., or the seeds themselves, each once.
+        seed: Picks another independent set of streams: run k gets ``seed * 2**32 + k``. None
+            picks a new set, and each run's own ``seed`` repeats it.
         workers: The number of threads. The default is one per core.
         executor: Any :class:`concurrent.futures.Executor`, to use in place of the threads.
 

@@ -139,7 +139,7 @@ def grow(
     policy: BAST,
     rounds: int,
     *,
-    seed: int = 0,
+    seed: int | None = 0,
     rewards: str = "bernoulli",
     ties: str = "random",
     horizon: str = "exact",
@@ -156,7 +156,7 @@ def grow(
             noise, see :func:`maximize`.
         policy: :class:`BAST`, with exponential or polynomial smoothness.
         rounds: The number of expansions, n.
-        seed: Fixes the rewards and the random ties.
+        seed: Fixes the rewards and the random ties. None picks a new one.
         rewards: ``"bernoulli"`` pays 1 or 0; ``"exact"`` always pays the mean.
         ties: Which of equal bounds wins: ``"random"``, ``"first"`` or ``"last"``.
         horizon: The n in Theorem 5's interval. ``"exact"`` is the current round, so every B
@@ -171,7 +171,7 @@ def grow(
     exact = checks.choice("rewards", rewards, REWARDS) == "exact"
     checks.flag("progress", progress)
     policy = loop.checked_policy(policy)
-    rounds, seed = checks.integer("rounds", rounds, 0, MAX_ROUNDS), checks.integer("seed", seed, 0)
+    rounds, seed = checks.integer("rounds", rounds, 0, MAX_ROUNDS), checks.seed(seed)
     g = loop.plant(
         policy,
         np.array([[0.0, 1.0], [0.0, 1.0]]),  # the ends of the one axis, and those of the rewards

@@ -47,6 +47,11 @@ class Recommendation:
     samples: int
     optimizer: "Optimizer" = field(repr=False)
 
+    @property
+    def seed(self) -> int:
+        """The search's seed."""
+        return self.optimizer.seed
+
 
 def _checked_bounds(bounds: Any, most: int) -> list[list[float]]:
     pairs = checks.listed("bounds", bounds, most) if np.iterable(bounds) else []
@@ -73,7 +78,7 @@ class Optimizer:
             ``BAST(exponential(1, gamma=0.5 ** (1 / dims)), interval="kl")``.
         reward_range: The least and the greatest reward possible, noise included. If a reward
             falls outside, see :meth:`widen`.
-        seed: Fixes the choice among equal bounds.
+        seed: Fixes the choice among equal bounds. None picks a new one.
 
     A copy, however it is made, shares nothing with the original and goes on exactly as that would.
     """
@@ -84,9 +89,11 @@ class Optimizer:
         *,
         policy: BAST | None = None,
         reward_range: tuple[float, float] = (0, 1),
-        seed: int = 0,
+        seed: int | None = 0,
     ) -> None:
-        self._start(_checked_bounds(bounds, MAX_DIMENSIONS), policy, reward_range, seed)
+        self._start(
+            _checked_bounds(bounds, MAX_DIMENSIONS), policy, reward_range, checks.seed(seed)
+        )
 
     def _start(
         self, axes: list[list[float]], policy: BAST | None, reward_range: Any, seed: int
@@ -135,6 +142,11 @@ class Optimizer:
     def policy(self) -> BAST:
         """The policy in use."""
         return self._policy
+
+    @property
+    def seed(self) -> int:
+        """With this seed and the same rewards, a new search repeats this one."""
+        return self._seed
 
     @property
     def evaluations(self) -> int:
@@ -349,7 +361,7 @@ def maximize(
     *,
     policy: BAST | None = None,
     reward_range: tuple[float, float] = (0, 1),
-    seed: int = 0,
+    seed: int | None = 0,
     progress: bool = True,
 ) -> Recommendation:
     """Look for the point of a box where a noisy function is largest on average.
@@ -364,7 +376,7 @@ def maximize(
         budget: The number of calls to ``f``.
         policy: As for :class:`Optimizer`.
         reward_range: The least and the greatest reward possible, noise included.
-        seed: Fixes the choice among equal bounds. The noise of ``f`` is its own.
+        seed: As for :class:`Optimizer`. The noise of ``f`` is its own.
         progress: Show a progress bar once the search has taken two seconds.
     """
     optimizer = Optimizer(bounds, policy=policy, reward_range=reward_range, seed=seed)

@@ -4,7 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
-from functools import cache
+from functools import cache, lru_cache
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -120,6 +120,19 @@ def _difference(saved: bytes, depth: int, rounds: int) -> str:
             if not agree and not math.isnan(bound):  # a search stops at a NaN by itself
                 return f"it gives {bound!r} for {node}. In Python, {callbacks.outcome(saved, node)}"
     return ""
+
+
+@lru_cache
+def reads_depth(policy: Policy) -> bool:
+    """Whether any policy's B at the same nodes of a game changes with the game's length."""
+    nodes = [node for node in _trial_nodes(4, 10_000) if 0 < node.depth < 4]
+
+    def bounds(length: int) -> list[float]:
+        rule = policy._game_rule(Shape(length, 2, 100, 100, True), 1)
+        with policy._seeded(0, compiled=False):
+            return [rule.bound(node._replace(height=length - node.depth)) for node in nodes]
+
+    return not np.array_equal(bounds(4), bounds(10_000), equal_nan=True)
 
 
 def policy(function: Callable[[Any], float]) -> Policy:

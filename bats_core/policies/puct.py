@@ -26,7 +26,8 @@ class PUCTRule(NamedTuple):
 class PUCT(Policy):
     """``B = X + c P sqrt(p) / (1 + n)``, with the uniform prior ``P = 1 / arity``.
 
-    An unvisited node has X = 0, so its B is finite, and it can wait long for its first visit.
+    On a fixed tree an unvisited node has X = 0, as in AlphaZero, so it can wait long for its first
+    visit. In a game it has its parent's mean, or the middle of the range if that is more.
 
     Args:
         c: How much to explore.

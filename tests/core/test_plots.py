@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from toy_games import Nim
 
 import bats_core as bats
 
@@ -98,3 +99,9 @@ def test_bad_input_is_named(runs, cause, ax):
         runs = [bats.search(TREE, BAST, n) for n in runs]
     with pytest.raises((TypeError, ValueError), match=cause):
         bats.plots.regret(runs, ax=ax)
+
+
+@pytest.mark.parametrize("draw", [bats.plots.tree, bats.plots.visits, bats.plots.regret])
+def test_a_plan_is_told_that_it_has_no_tree(draw):
+    with pytest.raises(TypeError, match="Plan keeps no tree"):
+        draw(bats.plan(Nim(3), bats.UCT(), 9))

@@ -110,14 +110,12 @@ def test_bad_input_is_refused_by_name(call, message):
         lambda x, coins: x / 2 + coins.uniform(0, 1e-3),
     ],
 )
-def test_a_sampler_is_not_silently_taken_for_the_means(sampler, depth):
+def test_a_sampler_is_not_taken_for_the_means(sampler, depth):
     coins = np.random.default_rng(0)
-    with pytest.warns(UserWarning, match="maximize") as caught:
+    with pytest.raises(ValueError, match="maximize"):
         bats.Tree.from_function(lambda x: sampler(x, coins), depth)
-    assert caught[0].filename == __file__
 
 
-@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("f", [lambda x: x > 0.5, lambda x: float(x > 0.5), lambda x: x / x.max()])
-def test_a_function_without_noise_gets_no_warning(f):
+def test_a_function_without_noise_is_taken(f):
     assert bats.Tree.from_function(f, 6).value == 1

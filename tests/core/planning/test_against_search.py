@@ -6,11 +6,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from toy_games import POLICIES, Written
+from toy_games import POLICIES, Written, planner_of
 
 import bats_core as bats
-from bats_core.games import Game
-from bats_core.planning import Branch, Planner
+from bats_core.games.branch import Branch
+from bats_core.games.rules import Game
+from bats_core.planning import Planner
 from bats_core.policies.base import Shape
 
 ROUNDS = 400
@@ -38,11 +39,14 @@ class TreeState:
     def returns(self):
         mean, draw = self.tree.means[self.leaf], self.draws[len(self.log), 1]
         self.log.append(self.leaf)
-        return [mean if self.tree.rewards == "exact" else float(draw < mean)]
+        payoff = mean if self.tree.rewards == "exact" else float(draw < mean)
+        return [payoff, -payoff]
 
 
 def whole(game, state, depth=0):
-    node = Branch(game, state, depth)
+    node = Branch(state)
+    if not node.over:
+        node.open(game, depth)
     node.children = [whole(game, state.child(action), depth + 1) for action in node.actions]
     return node
 
@@ -60,11 +64,15 @@ def test_leaf_for_leaf(policy, arity, depth, minimax):
         game = Game(state, (0, 1), depth)
         planner = Planner(game, whole(game, state), policy, Shape.of(tree), ROUNDS, seed)
         planner.random = SimpleNamespace(choice=pick)
-        found = planner.run(progress=False)
+        planner.first_value = lambda parent, player: 0.0  # PUCT's on a fixed tree
+        for _ in range(ROUNDS):
+            planner.play_round()
 
         run = bats.search(tree, policy, ROUNDS, seed=seed, ties=ties, trajectory=True)
         assert leaves == run.trajectory.tolist()
-        assert list(found.visits) == run.visits[tree.level(1)].tolist()
+        assert [child.visits for child in planner.root.children] == run.visits[
+            tree.level(1)
+        ].tolist()
 
 
 def naive_search(game, bonus, rounds, estimate):
@@ -75,8 +83,9 @@ def naive_search(game, bonus, rounds, estimate):
 
         def bound(child, siblings):
             own = [x for seen, x in played if seen[: len(child)] == child]
-            p = sum(seen[: len(child) - 1] == child[:-1] for seen, _ in played)
-            return (np.mean(own) if own else 0) + bonus(len(own), p, siblings)
+            parents = [x for seen, x in played if seen[: len(child) - 1] == child[:-1]]
+            mean = np.mean(own) if own else max(np.mean(parents or 0), 0.5)
+            return mean + bonus(len(own), len(parents), siblings)
 
         while isinstance(node, tuple):
             line = max(((*line, a) for a in node[1]), key=lambda c: bound(c, len(node[1])))
@@ -98,8 +107,6 @@ def test_growth_and_uneven_branching_match_a_naive_search(policy, bonus):
     wide = 0, {"a": 0.11, "b": 0.23, "c": (0, {"x": 0.97, "y": 0.31}), "d": 0.05, "e": 0.43}
     written = 0, {"wide": wide, "end": 0.57, "narrow": (0, {"only": (0, {"p": 0.2, "q": 0.71})})}
     for rounds in 5, 30, 150:
-        game = Game(Written(written), (0, 1), 3)
-        root, shape = Branch(game, Written(written), 0), Shape(3, 3, rounds + 1, rounds, True)
-        planner = Planner(game, root, policy, shape, rounds, 0, lambda state: 0.47)
+        planner = planner_of(Written(written), policy, rounds, 3, (0, 1), lambda state: 0.47)
         planner.random = SimpleNamespace(choice=min)
         assert planner.run(progress=False).visits == naive_search(written, bonus, rounds, 0.47)

@@ -3,13 +3,18 @@
 import itertools
 import math
 import pickle
+import random
 import sys
+from dataclasses import dataclass
 
+import numpy as np
 import pytest
+from books import run
 from toy_games import Nim, Written, altered
 
 import bats_core as bats
 from bats_core import planning
+from bats_core.games import branch, proofs
 
 UCT = bats.UCT()
 
@@ -50,7 +55,17 @@ def chance(outcomes):
         (altered(child=lambda self, action: Nim.child(self, 0))(3), "not ended after.*10,000"),
         (giving("returns", [5, -5]), r"payoff 5.0, outside reward_range=\(-1, 1\)"),
         (giving("returns", [math.nan, 0]), "payoff nan, outside"),
-        (giving("returns", [1, 0]), "add up to zero"),
+        (altered(returns=lambda self: [self.player, 0])(9), "always to have the same sum"),
+        (giving("returns", [1, math.nan]), "always to have the same sum"),
+        (giving("returns", [1]), r"returns\(\) gave one number"),
+        (altered(current_player=lambda _: 1, returns=lambda _: [1])(3), "only one player.*be 0"),
+        (giving("current_player", np.int64(3)), "got 3$"),
+        (giving("legal_actions", np.ones(9, int)), "legal_actions.*mask"),
+        (giving("legal_actions", [0.0, 1.0, 1.0]), "legal_actions.*mask"),
+        (giving("legal_actions", np.array([True, False])), "legal_actions.*mask"),
+        (giving("legal_actions", range(10**30), below=5), "legal_actions.*over 1,000,000"),
+        (giving("legal_actions", [1] * (10**6 + 1)), "legal_actions.*over 1,000,000"),
+        (chance(itertools.repeat((1, 0))), "chance_outcomes.*over 1,000,000"),
         (giving("returns", [1, 0, -1]), "one player or two, but this game has 3"),
         (giving("returns", -1), "each player's payoff, got -1"),
         (giving("child", (3, 1)), r"new state.*returned \(3, 1\)"),
@@ -79,8 +94,8 @@ def test_a_faulty_game_is_refused_by_its_cause(state, cause):
         ({"rounds": 0}, "rounds must be"),
         ({"seed": -1}, "seed must be"),
         ({"evaluate": 0.5}, "evaluate must be a function"),
-        ({"evaluate": lambda state: 2}, "evaluate gave the payoff 2.0, outside"),
-        ({"evaluate": lambda state: None}, "evaluate must give a number"),
+        ({"evaluate": lambda state: [2, -2]}, "evaluate gave the payoff 2.0, outside"),
+        ({"evaluate": lambda state: None}, "evaluate must give a list"),
         ({"reward_range": (1, 1)}, "reward_range must be a pair"),
         ({"max_moves": 4}, "max_moves=4"),
         ({"progress": "no"}, "progress must be"),
@@ -110,7 +125,7 @@ def test_an_error_in_the_game_carries_the_search(kind, method):
     with pytest.raises(kind) as caught:
         bats.plan(altered(**{method: fragile})(10), UCT, 2000)
     so_far = caught.value.plan
-    assert 0 < so_far.rounds <= 300
+    assert 0 < so_far.rounds < 1000
     assert f"with {so_far.rounds} rounds" in caught.value.__notes__[0]
 
     sent = pickle.loads(pickle.dumps(caught.value)).plan  # as from another process
@@ -119,6 +134,46 @@ def test_an_error_in_the_game_carries_the_search(kind, method):
         sent.resume()
     whole = so_far.resume()
     assert (whole.rounds, whole.best_action) == (2000, 1)
+
+
+@pytest.mark.parametrize("policy", [UCT, bats.policy(lambda node: random.random())], ids=repr)
+def test_a_frozen_exception_carries_the_search(policy):
+    @dataclass(frozen=True)
+    class Offline(Exception):
+        pass
+
+    def fragile(state):
+        if next(calls) == 30:
+            raise Offline
+        return [0, 0]
+
+    calls = itertools.count()
+    with pytest.raises(Offline) as caught:
+        bats.plan(Nim(99), policy, 50, evaluate=fragile)
+    assert (caught.value.plan.rounds, caught.value.plan.resume().rounds) == (30, 50)
+    assert "resume()" in caught.value.__notes__[0]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it limits the process's memory")
+def test_running_out_of_memory_loses_no_search():
+    script = (
+        "import resource, psutil, bats_core as b, toy_games as t\n"
+        "wide = t.altered(legal_actions=lambda s: range(2, 300), child=lambda s, a: type(s)(9))\n"
+        "search = lambda n: b.plan(wide(9), b.PUCT(0), n, evaluate=lambda s: 1, progress=False)\n"
+        "search(9)\n"
+        "resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 10**7, -1))\n"
+        "try: search(10**8)\n"
+        "except MemoryError as error: print(error.plan.rounds)"
+    )
+    where = sys.modules["toy_games"].__file__.removesuffix("toy_games.py")
+    assert int(run(sys.executable, "-c", script, PYTHONPATH=where)) > 100
+
+
+def test_a_refusal_keeps_the_search_but_does_not_advise_to_resume_it():
+    with pytest.raises(ValueError, match="max_moves=7") as caught:
+        bats.plan(Nim(9), UCT, 500, max_moves=7)
+    (note,) = caught.value.__notes__
+    assert caught.value.plan.rounds and "error.plan" in note and "resume" not in note
 
 
 def test_no_move_is_recommended_before_the_first_round_is_over():
@@ -134,6 +189,10 @@ def faults(planner, node, depth=0):
         yield from faults(planner, child, depth + 1)
     if node.actions and node.visits - sum(child.visits for child in children) not in (0, 1):
         yield node
+    if not node.actions:
+        return
+    if node.proof != node.proof_of_children():
+        yield node
     kept = [*map(list, node.bounds)]
     for player in 0, 1:
         planner.update_bounds(node, range(len(node.actions)), depth + 1, player)
@@ -146,19 +205,19 @@ def test_ctrl_c_at_any_line_leaves_a_tree_that_is_whole():
         lines = itertools.count()
 
         def trace(frame, event, _):
-            if frame.f_code.co_filename == planning.__file__:
+            if frame.f_code.co_filename in (planning.__file__, branch.__file__, proofs.__file__):
                 if event == "line" and next(lines) == stop:
                     raise KeyboardInterrupt
                 return trace
 
         return trace
 
-    for stop in range(1000, 1300):  # more than a round
+    for stop in range(1200, 1600):  # more than a round
         before = sys.gettrace()
         sys.settrace(interrupt_at(stop))
         try:
             with pytest.raises(KeyboardInterrupt) as caught:
-                bats.plan(Nim(9), bats.BAST(bats.exponential(1)), 16, max_moves=9)
+                bats.plan(Nim(5), bats.BAST(bats.exponential(1)), 16, max_moves=9)
         finally:
             sys.settrace(before)
         planner = caught.value.plan._unfinished

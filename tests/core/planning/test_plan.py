@@ -13,13 +13,12 @@ from functools import partial
 import numpy as np
 import pytest
 from books import run
-from toy_games import POLICIES, Nim, Written, altered, value
+from toy_games import POLICIES, Nim, Written, altered, planner_of, value
 
 import bats_core as bats
 from bats_core._support import progress
-from bats_core.games import Game
-from bats_core.planning import Branch, Planner
-from bats_core.policies.base import Shape
+from bats_core.games.branch import Branch
+from bats_core.games.rules import Game
 
 UCT = bats.UCT()
 LEARNERS = [p for p in POLICIES if not isinstance(p, bats.ModifiedUCT)]  # it needs far more rounds
@@ -50,29 +49,28 @@ def test_a_win_at_once_is_taken(policy, player):
     for _ in range(12):
         deep = player, {"a": deep, "b": deep}
     game = player, {"long": deep, "win": win, "lose": -win}
-    assert bats.plan(Written(game), policy, 100).best_action == "win"
+    assert bats.plan(Written(game), policy, 100, max_moves=13).best_action == "win"
 
 
 @pytest.mark.parametrize("policy", POLICIES, ids=repr)
 def test_a_game_thousands_of_moves_long(policy):
-    found = bats.plan(Nim(6000), policy, 20)
+    found = bats.plan(Nim(6000), policy, 20, max_moves=6000)
     assert found.rounds == 20 and all(-1 <= mean <= 1 for mean in found.means if mean == mean)
 
 
 def test_a_tree_deeper_than_pythons_recursion_limit():
     corridor = altered(legal_actions=lambda self: [1])(sys.getrecursionlimit() + 1)
-    assert bats.plan(corridor, UCT, corridor.left + 1, evaluate=lambda state: 1).means == (1.0,)
+    found = bats.plan(corridor, UCT, corridor.left + 1, evaluate=lambda state: [1, -1])
+    assert found.means == (1.0,)
 
 
 def test_modified_uct_takes_turns_where_its_coefficients_would_overflow():
-    assert bats.plan(Nim(40), bats.ModifiedUCT(), 100).visits == (50, 50)
+    assert bats.plan(Nim(40), bats.ModifiedUCT(), 100, max_moves=10_000).visits == (50, 50)
 
 
 def test_bast_without_smoothness_is_flat_ucb_also_where_games_end_early():
     def visits(policy):
-        game = Game(Nim(7), None, 7)
-        shape = Shape(7, 2, nodes=99, leaves=99, minimax=True)
-        return Planner(game, Branch(game, Nim(7), 0), policy, shape, 2000, 0).run(False).visits
+        return planner_of(Nim(7), policy, 2000, 7).run(False).visits
 
     assert visits(bats.BAST(bats.exponential(math.inf))) == visits(bats.FlatUCB())
 
@@ -99,10 +97,7 @@ def test_with_fixed_payoffs_every_bound_is_true_at_any_width(kind, width):
                 yield from margins(child)
 
     def least_margin(policy):
-        game = Game(Nim(12), None, 12)
-        planner = Planner(
-            game, Branch(game, Nim(12), 0), policy, Shape(12, 2, 401, 400, True), 400, 0
-        )
+        planner = planner_of(Nim(12), policy, 400, 12)
         planner.run(progress=False)
         return min(margins(planner.root))
 
@@ -110,7 +105,8 @@ def test_with_fixed_payoffs_every_bound_is_true_at_any_width(kind, width):
 
 
 def test_chance_passes_up_the_mean_of_its_childrens_bounds():
-    seen = Branch(Game(Nim(1), None, 9), Written((-1, {0.25: 1, 0.75: 0})), 0)
+    seen = Branch(Written((-1, {0.25: 1, 0.75: 0})))
+    seen.open(Game(Nim(1), None, 9), 1)
     seen.bounds[0][:] = 2.0, 1.0
     assert seen.bound_of_children(0) == 1.25
 
@@ -133,7 +129,7 @@ def test_tiny_payoffs_are_not_printed_as_zero():
 
 
 def test_an_untried_move_has_no_mean_and_is_not_chosen():
-    found = bats.plan(Written((0, {"a": -1, "b": -1})), UCT, 1)
+    found = bats.plan(Written((0, {"a": -0.9, "b": -0.9})), UCT, 1)
     assert math.isnan(found.means[found.visits.index(0)])
     assert found.best_action == found.actions[found.visits.index(1)]
 
@@ -163,23 +159,82 @@ def test_an_action_need_not_be_hashable_or_comparable(wrap):
     assert bats.plan(state, UCT, 500).best_action[0] == 2
 
 
-@pytest.mark.parametrize(
-    "form", [int, np.float32, lambda x: np.array([[x]]), lambda x: [x], lambda x: np.array([x, -x])]
-)
+@pytest.mark.parametrize("form", [list, tuple, np.array, np.float32])
 def test_evaluate_takes_the_place_of_rollouts(form):
     def perfect(state):
         assert not state.is_terminal()
-        return form(1 if (state.left % 3 != 0) == (state.player == 0) else -1)
+        return form([1, -1] if (state.left % 3 != 0) == (state.player == 0) else [-1, 1])
 
     for player in 0, 1:
         found = bats.plan(Nim(10**9 + 1, player), UCT, 2, evaluate=perfect)
         assert (found.best_action, found.means) == (2, (-1, 1))
 
 
+@pytest.mark.parametrize("form", [float, np.float32, lambda x: np.array([[x]]), lambda x: [x]])
+def test_one_number_from_evaluate_will_do_for_a_lone_player_only(form):
+    alone = altered(current_player=lambda self: 0)(99)
+    assert bats.plan(alone, UCT, 9, evaluate=lambda state: form(0.5)).means == (0.5, 0.5)
+    for player in 0, 1:
+        with pytest.raises(ValueError, match=r"evaluate gave one number.*\[v, -v\]"):
+            bats.plan(Nim(99, player), UCT, 1, evaluate=lambda state: form(0.5))
+
+
+def test_chance_moves_before_evaluate_is_asked():
+    def own_number(state):
+        assert state.current_player() == 0
+        return next(iter(state.game[1]))
+
+    dice = -1, {0.25: (0, {0.8: 0}), 0.75: (-1, {0.4: (0, {0.0: 0}), 0.6: -1})}
+    state = Written((0, {"roll": dice}))
+    means = [bats.plan(state, UCT, 1, evaluate=own_number, seed=k).means for k in range(1000)]
+    assert np.mean(means) == pytest.approx(0.25 * 0.8 - 0.75 * 0.6, abs=0.1)  # four errors
+
+
+@pytest.mark.parametrize("player", [0, 1])
+@pytest.mark.parametrize(("loss", "win"), [(0, 1), (0, 64), (-3, -1), (10**6, 10**6 + 0.1)])
+def test_payoffs_may_have_any_constant_sum(loss, win, player):
+    scored = altered(returns=lambda self: [win, loss] if self.player else [loss, win])(8, player)
+    found = bats.plan(scored, UCT, 300, reward_range=(loss, win))
+    usual = bats.plan(Nim(8, player), UCT, 300)
+    assert (found.best_action, found.visits) == (2, usual.visits)
+    shares = (np.array(found.means) - loss) / (win - loss)
+    assert shares == pytest.approx((1 + np.array(usual.means)) / 2)
+
+
+def test_an_action_that_is_listed_twice_counts_once():
+    class Move(tuple):
+        pass
+
+    twice = altered(legal_actions=lambda self: [2, 1, 2, 2] if self.left > 1 else [1])(8)
+    found = bats.plan(twice, UCT, 500)
+    assert (found.actions, found.best_action) == ((2, 1), 2)
+    kinds = altered(legal_actions=lambda self: [(1,), Move([1])], child=lambda self, _: Nim(0))(1)
+    assert len(bats.plan(kinds, UCT, 9).actions) == 2
+
+
+@pytest.mark.parametrize(
+    "policy",
+    [bats.ModifiedUCT(), bats.BAST(bats.linear(0.1)), bats.BAST([1] * 9), POLICIES[-1]],
+    ids=repr,
+)
+def test_a_policy_that_reads_the_depth_needs_max_moves(policy):
+    with pytest.raises(ValueError, match="max_moves"):
+        bats.plan(Nim(9), policy, 9)
+    assert bats.plan(Nim(9), policy, 9, max_moves=9).rounds == 9
+
+
+def test_a_policy_that_only_looks_for_leaves_does_not():
+    @bats.policy
+    def cautious(node):
+        return random.random() + (node.mean if node.height == 0 else 2**-node.depth)
+
+    assert bats.plan(Nim(9), cautious, 9).rounds == 9
+
+
 def test_an_evaluate_that_counts_as_false_is_still_used():
     class EmptyCache(dict):
         def __call__(self, state):
-            return 0.5
+            return 0.5, -0.5
 
     assert bats.plan(Nim(9), UCT, 2, evaluate=EmptyCache()).means == (0.5, 0.5)
 
@@ -200,7 +255,7 @@ def test_the_seed_fixes_the_search_and_other_streams_stay(policy):
 def test_evaluate_may_search_too():
     def deeper(state):
         mean = max(bats.plan(state, thompson, 4).means)
-        return -mean if state.player else mean
+        return [-mean, mean] if state.player else [mean, -mean]
 
     assert bats.plan(Nim(9), thompson, 10, evaluate=deeper).rounds == 10
 
@@ -221,13 +276,13 @@ def test_a_policy_has_the_arithmetic_that_it_has_in_search():
     def leaves_first(node):
         return 1 / node.height  # inf at a finished game
 
-    found = bats.plan(Written((0, {"on": (0, {"a": 0}), "end": 0})), leaves_first, 10)
+    found = bats.plan(Written((0, {"on": (0, {"a": 0}), "end": 0})), leaves_first, 10, max_moves=2)
     assert found.visits == (1, 9)
 
 
 def test_a_round_adds_one_node_of_a_fixed_size():
     built = []
-    bats.plan(Nim(10**6), UCT, 500, evaluate=lambda state: built.append(state) or 0)
+    bats.plan(Nim(10**6), UCT, 500, evaluate=lambda state: built.append(state) or [0, 0])
     assert len(built) == 500
 
     def peak(rounds):
@@ -244,7 +299,7 @@ def test_the_tree_is_freed_as_soon_as_the_search_is_over():
     states = weakref.WeakSet()
     gc.disable()
     try:
-        found = bats.plan(Nim(99), UCT, 50, evaluate=lambda state: states.add(state) or 0)
+        found = bats.plan(Nim(99), UCT, 50, evaluate=lambda state: states.add(state) or [0, 0])
         assert found.rounds == 50 and not states
     finally:
         gc.enable()

@@ -5,26 +5,41 @@ game's length, its payoffs and its kind before any move is tried.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from itertools import islice
 from random import Random
 from typing import Any
 
-from ._support import checks
+import numpy as np
+
+from .._support import checks
 
 METHODS = ("current_player", "legal_actions", "child", "is_terminal", "returns")
 CHANCE, SIMULTANEOUS = -1, -2  # what `current_player()` gives there
 USUAL_RANGE, USUAL_MOVES, MAX_MOVES = (-1, 1), 10_000, 10**7
+MAX_ACTIONS = 10**6  # of one position, chance's too
 ROUNDING = 1e-9  # of the range of the payoffs: a sum of small costs can miss its bound by this
 _AT_ONCE = "plan needs players who take turns, but this game has simultaneous moves"
 _CROWD = "plan takes one player or two, but this game has {}"
-_ZERO_SUM = "plan needs two players' payoffs to add up to zero"
+_SAME_SUM = "plan needs two players' payoffs always to have the same sum, as in [1, -1] and [0, 0]"
+
+
+class FaultyChild(TypeError):
+    """``child(action)`` does not keep to its rules, and may have changed the caller's state."""
 
 
 class Game:
     """A game from one state on, as a search sees it: player 0's payoff is a reward in [0, 1]."""
 
-    def __init__(self, state: Any, reward_range: Any, max_moves: int | None) -> None:
+    def __init__(
+        self, state: Any, reward_range: Any, max_moves: int | None, evaluate: Any = None
+    ) -> None:
         _check_methods(state)
+        if evaluate is not None and not callable(evaluate):
+            raise TypeError(f"evaluate must be a function of a state, got {evaluate!r}")
+        self.evaluate, self.moves = evaluate, 0  # the calls to `child` so far
+        self._opponent = False  # whether player 1 has been seen to move
+        self._sum: float | None = None  # of the two payoffs
         described = state.get_game() if hasattr(state, "get_game") else None
         self.players = _ask(described, "num_players", 2)  # a second may turn up at any move
         _check_kind(_ask(described, "get_type", None), self.players)
@@ -35,44 +50,55 @@ class Game:
                 "chance moves at this state, so there is no move to choose: "
                 "play one of its chance_outcomes() first"
             )
+        # Whether the range is only assumed, and no payoff has been negative.
+        self._shares = reward_range is None and not hasattr(described, "min_utility")
         if reward_range is None:
             low, high = USUAL_RANGE
             reward_range = _ask(described, "min_utility", low), _ask(described, "max_utility", high)
         self.low, self.high = checks.span("reward_range", reward_range)
+        longest = _ask(described, "max_history_length", None)  # it counts chance's moves too
+        self.has_length = max_moves is not None or bool(longest)
         if max_moves is None:
-            longest = _ask(described, "max_history_length", None)  # it counts chance's moves too
             played = len(_ask(state, "history", ())) if longest else 0
             max_moves = max(min(longest - played, MAX_MOVES), 1) if longest else USUAL_MOVES
         self.max_moves = checks.integer("max_moves", max_moves, 1, MAX_MOVES)
         # OpenSpiel's `child` copies the whole history, so a rollout changes one copy in place.
         self._in_place = described and hasattr(state, "clone") and hasattr(state, "apply_action")
 
-    def turn(self, state: Any, depth: int) -> tuple[int, Sequence[Any], Sequence[float] | None]:
-        """Who moves at an unfinished state, the actions, and for chance their probabilities."""
+    def mover(self, state: Any, depth: int) -> int:
+        """Who moves at an unfinished state."""
         if depth >= self.max_moves:
             raise ValueError(
                 f"the game has not ended after max_moves={self.max_moves:,} moves. If it is that "
                 "long, raise max_moves. If it can go on for ever, let is_terminal() end it"
             )
         player = state.current_player()
+        if player == 1:
+            self._opponent = True
+        elif player not in (0, CHANCE):
+            raise _no_such_player(player)
+        return int(player)
+
+    def turn(self, state: Any, depth: int) -> tuple[int, Sequence[Any], Sequence[float] | None]:
+        """The same, with the actions, and for chance their probabilities."""
+        player = self.mover(state, depth)
         if player == CHANCE:
             return CHANCE, *_outcomes(state)
-        if player not in (0, 1):
-            raise _no_such_player(player)
         actions = state.legal_actions()
-        if type(actions) is not list:
+        if type(actions) is not list or len(actions) > MAX_ACTIONS:
             actions = _in_order(actions)
         if not actions:
             raise ValueError(
                 "legal_actions() is empty, but is_terminal() is false: end the game, or add a pass"
             )
-        return int(player), actions, None
+        return player, actions, None
 
     def child(self, state: Any, action: Any) -> Any:
         """The state after a move."""
+        self.moves += 1
         child = state.child(action)
         if child is state or not hasattr(child, "is_terminal"):
-            raise TypeError(
+            raise FaultyChild(
                 "child(action) must return a new state and leave its own as it was, but it "
                 f"returned {'the same one' if child is state else repr(child)}"
             )
@@ -92,24 +118,51 @@ class Game:
             depth += 1
         return self.final_reward(state)
 
+    def estimate(self, state: Any, depth: int, random: Random) -> float:
+        """The reward that the caller's function gives a state, once chance has had its moves."""
+        while not state.is_terminal():
+            if self.mover(state, depth) != CHANCE:
+                return self._reward("evaluate", self.evaluation(state))
+            state, depth = self.child(state, random.choices(*_outcomes(state))[0]), depth + 1
+        return self.final_reward(state)
+
     def final_reward(self, state: Any) -> float:
         """The reward of a finished game."""
+        return self._reward("returns()", self.returns(state))
+
+    def always_pays(self, state: Any, reward: float, asks: int) -> bool:
+        """Whether a finished game gives this reward each time that it is asked."""
+        try:
+            first = self.returns(state)
+            again = (state.returns()[0] for _ in range(asks))
+            same = self._reward("returns()", first) == reward
+            return same and all(each == first[0] or float(each) == first[0] for each in again)
+        except Exception:
+            return False
+
+    def returns(self, state: Any) -> list[float]:
         given = state.returns()
         if (payoffs := _numbers(given)) is None:  # one number might be either player's
             raise TypeError(f"returns() must give a list of each player's payoff, got {given!r}")
-        return self._reward("returns()", payoffs)
+        return payoffs
 
-    def estimate(self, state: Any, evaluate: Callable[[Any], Any]) -> float:
-        """The reward that the caller's function gives a state. It may play on in OpenSpiel's."""
-        given = evaluate(state.clone() if self._in_place else state)
+    def evaluation(self, state: Any) -> list[float]:
+        """What the caller's function says. It may play on in OpenSpiel's state."""
+        given = self.evaluate(state.clone() if self._in_place else state)
         if (payoffs := _numbers([given]) or _numbers(given)) is None:
-            raise TypeError(f"evaluate must give a number, player 0's payoff, got {given!r}")
-        return self._reward("evaluate", payoffs)
+            raise TypeError(f"evaluate must give a list of each player's payoff, got {given!r}")
+        return payoffs
 
     def _reward(self, source: str, payoffs: list[float]) -> float:
-        """Each player's payoff, or player 0's alone, as a reward in [0, 1]."""
+        """Each player's payoff as a reward in [0, 1]."""
         if len(payoffs) > 2:
             raise ValueError(f"{_CROWD.format(len(payoffs))}: {source} gave {payoffs}")
+        if len(payoffs) == 1 and self._opponent:
+            raise ValueError(
+                f"{source} gave one number, which might be either player's, since player 1 moves "
+                "too. Give both payoffs: [v, -v] if v is player 0's, and [-v, v] if it is player "
+                "1's. If there is only one player, current_player() must be 0"
+            )
         width = self.high - self.low
         reward = (payoffs[0] - self.low) / width
         if not -ROUNDING <= reward <= 1 + ROUNDING:
@@ -117,15 +170,31 @@ class Game:
                 f"{source} gave the payoff {payoffs[0]!r}, outside reward_range=({self.low:g}, "
                 f"{self.high:g}), which must hold every payoff of player 0"
             )
-        # A network's two values may be in single precision.
-        if len(payoffs) == 2 and not abs(payoffs[0] + payoffs[1]) <= 1e-6 * width:
-            raise ValueError(f"{_ZERO_SUM}, as in [1, -1], but {source} gave {payoffs}")
+        if len(payoffs) == 2:
+            self._check_sum(source, *payoffs)
         return 0.0 if reward < 0 else 1.0 if reward > 1 else reward
+
+    def _check_sum(self, source: str, first: float, second: float) -> None:
+        self._shares = self._shares and first >= 0 and second >= 0
+        if first + second == self._sum:
+            return
+        # A network's two values may be in single precision.
+        error = 1e-6 * max(self.high - self.low, abs(first))
+        if self._sum is None and math.isfinite(second):
+            self._sum = first + second if abs(first + second) > error else 0.0
+        elif self._sum is None or not abs(first + second - self._sum) <= error:
+            earlier = "" if self._sum is None else f", after a sum of {self._sum:g}"
+            raise ValueError(f"{_SAME_SUM}, but {source} gave {[first, second]}{earlier}")
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        """The rewards of a loss and of a win. The usual range is too wide for 1, 1/2 and 0."""
+        return (0.5, 1.0) if self._shares and self._sum == 1 else (0.0, 1.0)
 
     def payoff(self, reward: float, player: int) -> float:
         """A reward in the game's own units, for one of the players."""
         payoff = self.low + reward * (self.high - self.low)
-        return 0.0 - payoff if player else payoff
+        return (self._sum or 0.0) - payoff if player else payoff
 
 
 def _ask(owner: Any, method: str, otherwise: Any) -> Any:
@@ -159,13 +228,26 @@ def _check_kind(kind: Any, players: int) -> None:
         raise ValueError(
             f"{kind.short_name} draws its own chance events, but plan needs chance_outcomes()"
         )
-    if players == 2 and kind.utility.name not in ("ZERO_SUM", "GENERAL_SUM"):  # those we check
-        raise ValueError(f"{_ZERO_SUM}, and those of {kind.short_name} do not")
+    if players == 2 and kind.utility.name == "IDENTICAL":  # the others are checked as they come
+        raise ValueError(f"{_SAME_SUM}, and those of {kind.short_name} do not")
+
+
+def refuse_mask(actions: Sequence[Any]) -> None:
+    """A mask has the same form at every position, so the first will show it."""
+    if all(isinstance(each, int | float | np.generic) and each in (0, 1) for each in actions) and (
+        len(set(actions)) < len(actions) or isinstance(actions[0], np.bool_)
+    ):
+        raise ValueError(
+            "legal_actions() must list each action once, but it looks like a mask of 0 and 1: "
+            "give np.flatnonzero(mask)"
+        )
 
 
 def _no_such_player(player: Any) -> ValueError:
     if player == SIMULTANEOUS:
         return ValueError(_AT_ONCE)
+    if isinstance(player, np.generic):  # its type is not what is wrong
+        player = player.item()
     return ValueError(
         "plan takes one player or two, so current_player() must be 0 or 1, "
         f"or -1 where chance moves, got {player!r}"
@@ -174,13 +256,19 @@ def _no_such_player(player: Any) -> ValueError:
 
 def _in_order(actions: Any) -> list[Any]:
     """A list of any iterable. A set's own order differs between processes, so no seed fixes it."""
-    if isinstance(actions, set | frozenset):
-        return sorted(actions, key=repr)
-    try:
-        actions = iter(actions)
-    except TypeError:
-        raise TypeError(f"legal_actions() must give a list of actions, got {actions!r}") from None
-    return list(actions)
+    if not np.iterable(actions):
+        raise TypeError(f"legal_actions() must give a list of actions, got {actions!r}")
+    listed = _limited("legal_actions()", actions)
+    return sorted(listed, key=repr) if isinstance(actions, set | frozenset) else listed
+
+
+def _limited(source: str, moves: Any) -> list[Any]:
+    listed = list(islice(moves, MAX_ACTIONS + 1))
+    if len(listed) > MAX_ACTIONS:
+        raise ValueError(
+            f"{source} lists over {MAX_ACTIONS:,} moves, the limit: split such a move into steps"
+        )
+    return listed
 
 
 def _outcomes(state: Any) -> tuple[Sequence[Any], Sequence[float]]:
@@ -191,6 +279,8 @@ def _outcomes(state: Any) -> tuple[Sequence[Any], Sequence[float]]:
             "method chance_outcomes. The players are 0 and 1"
         )
     given = state.chance_outcomes()
+    if np.iterable(given) and not isinstance(given, dict):
+        given = _limited("chance_outcomes()", given)
     try:
         actions, odds = zip(*((action, float(p)) for action, p in given if p != 0), strict=True)
     except (TypeError, ValueError):

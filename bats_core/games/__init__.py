@@ -1,0 +1,1 @@
+"""What `plan` needs beside its loop: a game's rules, the tree, its proofs, and a referee."""
