@@ -1,6 +1,9 @@
 """A real Dask scheduler and two worker processes, on loopback."""
 
+import os
 import random
+import shlex
+import signal
 import socket
 import subprocess
 import sys
@@ -8,8 +11,9 @@ import threading
 import time
 from contextlib import ExitStack
 
+import psutil
 import pytest
-from books import bats_book, files, miniature
+from books import ROOT, bats_book, files, miniature
 
 import bats_core as bats
 from bats_book import cluster
@@ -40,6 +44,29 @@ def dask(tmp_path):
         client = stack.enter_context(Client(scheduler_file=file, timeout=60, set_as_default=False))
         client.wait_for_workers(2, timeout=60)
         yield scheduler, client, workers
+
+
+def test_the_manuals_cluster_listens_on_this_machine_alone(tmp_path):
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = str(free.getsockname()[1])
+    page = (ROOT / "book" / "rerun.md").read_text().replace("8786", port)
+    lines = [shlex.split(line)[:-1] for line in page.splitlines() if line.startswith("dask ")]
+    with ExitStack() as stack:
+        started = []
+        for words in lines:
+            command = [sys.executable, "-m", *words]
+            process = subprocess.Popen(command, cwd=tmp_path, start_new_session=True)
+            stack.callback(os.killpg, stack.enter_context(process).pid, signal.SIGKILL)
+            started.append(psutil.Process(process.pid))
+        from distributed import Client
+
+        with Client(f"tcp://127.0.0.1:{port}", timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        family = [each for one in started for each in [one, *one.children(recursive=True)]]
+        sockets = [each for one in family for each in one.net_connections()]
+    hosts = [each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN]
+    assert len(hosts) >= 3 and set(hosts) == {"127.0.0.1"}
 
 
 def tasks_done(client):
