@@ -5,6 +5,7 @@ from collections import deque
 from contextlib import suppress
 from copy import copy, deepcopy
 from enum import Enum
+from itertools import islice
 from types import FunctionType, MemberDescriptorType, ModuleType
 from typing import Any
 
@@ -29,13 +30,16 @@ class Keepsake:
         self.contents: list[tuple[Any, Any]] = []
         self.slots: list[tuple[Any, Any, Any]] = []
         self.size, self.opaque, self.spare = 0, False, None
-        parts, seen = [whole], {id(whole)}
+        shared = (each for name, each in vars(type(whole)).items() if not name.startswith("__"))
+        parts, seen = [whole, *(each for each in shared if isinstance(each, CONTAINERS))], set()
         for part in parts:
-            for inner in self._keep(part):
-                if type(inner) not in ATOMS and id(inner) not in seen and len(parts) < MOST_PARTS:
-                    seen.add(id(inner))
-                    parts.append(inner)
-        if self.size < MOST_PARTS:
+            if id(part) not in seen:
+                seen.add(id(part))
+                with suppress(Exception):
+                    inner = (each for each in self._keep(part) if type(each) not in ATOMS)
+                    parts += islice(inner, max(MOST_PARTS - len(parts), 0))
+        # When a copy goes, its `__del__` could close what the original still uses.
+        if self.size < MOST_PARTS and not any(hasattr(type(part), "__del__") for part in parts):
             with suppress(Exception):
                 self.spare = deepcopy(whole)
 

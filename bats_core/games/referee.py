@@ -10,9 +10,11 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from copy import deepcopy
-from random import Random
+from random import Random, getstate
 from typing import Any
 from zlib import crc32
+
+import numpy as np
 
 from .._support.keepsake import Keepsake, equal
 from .branch import Branch
@@ -35,7 +37,9 @@ class Referee:
 
     def __init__(self, game: Game, root: Branch) -> None:
         self.game, self.root, self.random = game, root, Random(0)
-        self.kept = Keepsake(root.state)
+        # OpenSpiel's own `child` works on a clone, and a deep copy would load its game again.
+        is_safe = getattr(root.state.child, "__module__", "") == "pyspiel"
+        self.kept = Keepsake(None if is_safe else root.state)
         if self.kept.opaque and self.kept.spare is not None:  # so risk the first move on a copy
             trial, before = self.fresh(), None
             with suppress(Exception):
@@ -62,15 +66,20 @@ class Referee:
         if finished or suspect:
             self.check_root()
         if finished:
+            before = _streams()
             self.repeat(self.replay_a_line, DRAWS)
+            if _streams() != before:  # something draws, so look harder
+                self.repeat(self.replay_a_line, DRAWS, 8 * LEAST_MOVES)
         if suspect:
             self.repeat(self.cross_two_lines, CHANGES)
 
-    def repeat(self, shows_fault: Callable[[], bool], message: str) -> None:
+    def repeat(
+        self, shows_fault: Callable[[], bool], message: str, least: int = LEAST_MOVES
+    ) -> None:
         """Look for a fault for as long as that is cheap."""
         game, searched = self.game, self.game.moves
         self.lines, self.least_lines, fault = 0, 1, False
-        allowed = searched + max(LEAST_MOVES, SHARE * searched)
+        allowed = searched + max(least, SHARE * searched)
         while not fault and (self.lines < self.least_lines or self.lines + game.moves < allowed):
             with suppress(Exception):
                 fault = shows_fault()
@@ -155,6 +164,12 @@ class Referee:
         self.game.moves += 1 if over else EVALUATION
         payoffs = self.game.returns(state) if over else self.game.evaluation(state)
         return payoffs[0] / (self.game.high - self.game.low)
+
+
+def _streams() -> Any:
+    """Where `random` and `np.random` stand."""
+    numpys: Any = np.random.get_state(legacy=False)["state"]  # noqa: NPY002
+    return getstate(), numpys.get("pos")
 
 
 def _code(turn: Any) -> int:

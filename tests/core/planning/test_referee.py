@@ -1,6 +1,7 @@
 """A `child` that draws, or changes its parent, is refused. One that only looks odd is not."""
 
 import copy
+import gc
 import itertools
 import random
 import threading
@@ -82,6 +83,15 @@ def test_a_child_that_draws_is_refused(name):
             bats.plan(DRAWING[name], UCT, 300, seed=seed)
 
 
+@pytest.mark.parametrize("source", [random, np.random], ids=["random", "numpy"])
+def test_a_rare_draw_from_the_global_streams_is_refused(source):
+    state = walk(step=adding(lambda _, action: action == 2 and source.random() < 0.95))(1)
+    for seed in range(30):
+        source.seed(seed)
+        with pytest.raises(TypeError, match="chance_outcomes"):
+            bats.plan(state, UCT, 100)
+
+
 def test_a_draw_that_only_evaluate_sees_is_refused():
     endless = walk(step=adding(lambda *_: DICE.random()))(10**9)
     with pytest.raises(TypeError, match="chance_outcomes"):
@@ -160,6 +170,26 @@ def test_a_child_that_moves_in_place_is_undone(gives):
     with pytest.raises(TypeError, match="must return a new state"):
         bats.plan(state, UCT, 9)
     assert state.score == 0
+
+
+def test_a_list_of_the_class_is_put_back_too():
+    state = walk(
+        moves=[],
+        step=lambda self, action: self.moves.append(action),
+        is_terminal=lambda self: len(self.moves) > 3,
+    )(9)
+    with pytest.raises(TypeError, match="shares"):
+        bats.plan(state, UCT, 9)
+    assert state.moves == []
+
+
+def test_no_copy_closes_what_the_state_holds_open():
+    closed = []
+    state = Walk(3)
+    state.file = type("File", (), {"__del__": lambda self: closed.append(self)})()
+    bats.plan(state, UCT, 9)
+    gc.collect()
+    assert not closed
 
 
 def test_a_compiled_part_is_never_touched():
