@@ -58,10 +58,10 @@ def bast_regret_bound(
     eta: float,
     beta: float = 0.05,
     *,
-    corrected: bool = False,
-    with_optimal: bool = True,
+    corrected: bool | None = None,
+    with_optimal: bool | None = None,
 ) -> float:
-    """Theorem 4's bound on the pseudo-regret in a binary tree.
+    """Theorem 4's bound on the pseudo-regret in a binary tree, with its typo mended.
 
     Args:
         gaps: The leaves' gaps, the optimal leaves' 0 included. Those above eta may be left out.
@@ -71,16 +71,17 @@ def bast_regret_bound(
         smoothness: An ``exponential(delta, gamma)``.
         eta: The gap up to which a leaf counts as nearly optimal.
         beta: The probability that the bound may fail.
+        corrected: False gives the formula as printed, which is 0 for a small eta. True gives the
+            looser log 8N at which the paper's proof arrives, in place of log 2N.
         with_optimal: Count the optimal leaves in I_eta, as the paper's next paragraph does. That is
-            the one change that the theorem needs. False gives the formula as printed, which is 0
-            for a small eta.
-        corrected: Count them, and take the looser log 8N at which the paper's proof arrives in
-            place of log 2N.
+            the one change that the theorem needs, and is made unless ``corrected`` is False.
     """
     delta, c = exponential_constants(smoothness)
     nodes = 2.0 ** (checks.integer("depth", depth, 1, 1000) + 1) - 1
     eta, leaves = checks.real("eta", eta, 0, 1, "(]"), checks.reals("gaps", gaps, 0, 1)
     near = leaves[(leaves > 0) & (leaves <= eta)]
+    if with_optimal is None:
+        with_optimal = corrected is None
     count = len(near)
     if corrected or with_optimal:
         if leaves.all():

@@ -39,6 +39,7 @@ def test_theorem_4_by_hand():
 def test_theorem_4_as_printed_is_zero_below_the_smallest_gap():
     arguments = [0, 0.5], 1, bats.exponential(1), 0.25
     assert theory.bast_regret_bound(*arguments, with_optimal=False) == 0
+    assert theory.bast_regret_bound(*arguments, corrected=False) == 0
     assert theory.bast_regret_bound(*arguments) > 0
 
 
