@@ -279,10 +279,9 @@ def _outcomes(state: Any) -> tuple[Sequence[Any], Sequence[float]]:
             "method chance_outcomes. The players are 0 and 1"
         )
     given = state.chance_outcomes()
-    if np.iterable(given) and not isinstance(given, dict):
-        given = _limited("chance_outcomes()", given)
+    pairs = _limited("chance_outcomes()", given) if hasattr(given, "__iter__") else ()
     try:
-        actions, odds = zip(*((action, float(p)) for action, p in given if p != 0), strict=True)
+        actions, odds = zip(*((action, float(p)) for action, p in pairs if p != 0), strict=True)
     except (TypeError, ValueError):
         actions, odds = (), ()
     if not (math.isclose(sum(odds), 1, abs_tol=1e-6) and min(odds) > 0):
