@@ -22,6 +22,12 @@ def execute(name, **given):
     return last
 
 
+def picture(*arguments, data, **texts):
+    """In place of showing a figure, print its data."""
+    matplotlib.pyplot.close("all")
+    print(pictures.as_csv(data))
+
+
 def cell_by_cell(name, **given):
     """The same, as it stands after each cell."""
     matplotlib.use("agg")
@@ -30,10 +36,6 @@ def cell_by_cell(name, **given):
     def display(data, raw, metadata):
         if claim := metadata.get("bats_book", {}).get("claim"):
             claims[claim["id"]] = claim
-
-    def picture(*arguments, data, **texts):
-        matplotlib.pyplot.close("all")
-        print(pictures.as_csv(data))
 
     def table(book, columns):
         print([*map(list, columns.values())])
