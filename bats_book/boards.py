@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 from .games import DeepSea, TicTacToe
 
 OUTCOMES = {1: "win", 0: "draw", -1: "loss"}
-PALE, SIDE = "0.8", 0.62  # the colour of what is not built, and a board's size in a tree
+PALE, SIDE = "0.58", 0.62  # the colour of what is not built, and a board's size in a tree
 DASHES = 0, (1, 0.6)
 Cell = tuple[int, int]
 Line = tuple[TicTacToe, ...]  # the boards from the top of a tree down to one of its nodes

@@ -1,5 +1,6 @@
 """The Sphinx extension that every build adds to the book's own."""
 
+import json
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -85,6 +86,16 @@ def _mend_scripts(app: Sphinx, page: str, template: str, context: Any, tree: Any
     scripts[:] = distinct.values()
 
 
+def _offer_downloads_as_scripts(app: Sphinx, error: Exception | None) -> None:
+    """A page opened from a disk can save a notebook only by way of a script: see `book.js`."""
+    for path in list(app.outdir.glob("_downloads/*/*")):
+        if path.suffix in (".ipynb", ".json"):
+            text = json.dumps(path.read_text("utf-8", "replace"))
+            event = f'new CustomEvent("bats-file", {{ detail: {text} }})'
+            script = path.with_name(f"{path.name}.js")
+            script.write_text(f"document.currentScript.dispatchEvent({event});\n")
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     """Called by Sphinx."""
     app.connect("doctree-read", _link_to_either_format)
@@ -96,5 +107,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("bats-live", _LiveFigure)
     app.connect("html-page-context", _load_live_figures)
     app.connect("html-page-context", _mend_scripts, priority=900)
+    app.connect("build-finished", _offer_downloads_as_scripts)
     app.add_post_transform(_LinksToLabels)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

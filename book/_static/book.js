@@ -1,4 +1,4 @@
-/* global DOCUMENTATION_OPTIONS */
+/* global DOCUMENTATION_OPTIONS, Scorer, Search */
 
 // A link opens the folds around its target.
 function reveal() {
@@ -33,6 +33,47 @@ function searchWithoutExcerpts() {
   const note = document.createElement("p");
   note.textContent = "To see an excerpt with each result, open the book with “bats-book serve”.";
   results.before(note);
+}
+
+// What an excerpt is cut from: a term's definition, or the prose of a section or a page.
+function prose(html, anchor) {
+  const page = new DOMParser().parseFromString(html, "text/html");
+  const part = page.getElementById(anchor.slice(1)) ?? page.querySelector("article");
+  const parts = part.matches("dt") ? [part, part.nextElementSibling] : [part];
+  const other = "pre, script, style, summary, dt.sig, .headerlink, .bats-buttons, .bats-downloads, .bats-mark";
+  for (const each of page.querySelectorAll(other)) each.remove();
+  for (const formula of page.querySelectorAll(".math")) {
+    const tex = formula.textContent.trim().slice(2, -2);
+    formula.replaceWith(/[\\_^{]/.test(tex) ? "[formula]" : tex);
+  }
+  return parts.map((each) => each.textContent).join(": ").replace(/\s+/g, " ");
+}
+
+// Search shows prose, and ranks the library's names below the pages that have the word in a heading.
+function mendSearch() {
+  if (!document.getElementById("search-results")) return;
+  Search.htmlToText = prose;
+  Object.assign(Scorer, { objPartialMatch: 1, objPrio: {} });
+}
+
+// From a disk, a browser shows a notebook as text, and may not fetch it. It may load a script, so
+// the build puts one beside the notebook, which sends this event with the notebook's text.
+function downloadFromDisk(event) {
+  const link = event.target.closest("a.download:is([href$='.ipynb'], [href$='.json'])");
+  if (!link || location.protocol !== "file:") return;
+  event.preventDefault();
+  const script = Object.assign(document.createElement("script"), { src: `${link.href}.js` });
+  script.addEventListener("bats-file", ({ detail }) => {
+    const href = URL.createObjectURL(new Blob([detail], { type: "application/octet-stream" }));
+    const download = decodeURIComponent(link.href.split("/").at(-1));
+    Object.assign(document.createElement("a"), { href, download }).click();
+  });
+  document.head.append(script);
+}
+
+// On a phone, a list of contents is a dialog, which would go on covering the place that it led to.
+function closeDrawer(event) {
+  event.target.closest("a[href]")?.closest("dialog")?.close();
 }
 
 // Each line of code gets a box, so that one that wraps goes on to the right of its own indentation.
@@ -70,7 +111,9 @@ function keepTogether() {
 }
 
 addEventListener("hashchange", reveal);
-for (const step of [reveal, mendLabels, searchWithoutExcerpts, indentWrappedCode, keepTogether]) {
+addEventListener("click", downloadFromDisk);
+addEventListener("click", closeDrawer);
+for (const step of [reveal, mendLabels, searchWithoutExcerpts, mendSearch, indentWrappedCode, keepTogether]) {
   document.addEventListener("DOMContentLoaded", step);
 }
 

@@ -7,7 +7,7 @@ from chapters import NOTEBOOKS
 from figures import BACKDROP, differences
 from matplotlib.figure import Figure
 
-from bats_book import pictures
+from bats_book import boards, pictures
 from bats_core import plots
 
 LABELS = {"node", "parent", "leaf", "pool", "arm", "run", "runs"}  # columns that measure nothing
@@ -77,3 +77,9 @@ def test_a_diagram_is_held_to_the_numbers_written_on_it(chance, faults):
     ax.axis("off")
     data = pictures.as_csv([{"chance": chance, "pulls": 1200, "pays": 0.875}])
     assert len(list(differences(figure, data))) == faults
+
+
+def test_the_pale_boards_can_be_read():
+    """WCAG asks a contrast of 3 to 1 of a graphic."""
+    luminance = ((float(boards.PALE) + 0.055) / 1.055) ** 2.4
+    assert 1.05 / (luminance + 0.05) >= 3
