@@ -195,7 +195,8 @@ class Chapter:
             title: The claim in a few words. Tables print it beside the verdict.
             lesson: Markdown links to where the book states the claim, and to its proof.
             grade: Should it fail as printed: a ``"typo"``, a ``"gap"`` in a proof whose result
-                stands, a result that a slip leaves ``"unproved"``, or a ``"false"`` result.
+                stands, a hedged remark that is ``"overstated"``, a result that a slip leaves
+                ``"unproved"``, or a ``"false"`` result.
             same_as: The claim whose error this one repeats, so that it counts once.
             major: Whether its error is one of the few that a reader of the paper must know.
             control: What was put through the same check and failed it, with its measurement.

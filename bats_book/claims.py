@@ -15,6 +15,7 @@ CONTROL_FAILS = "a control that fails"  # what every verdict needs, if the claim
 GRADES = {  # the gravest first
     "false": "a false result",
     "unproved": "an unproved result",
+    "overstated": "an overstated remark",
     "gap": "a gap in a proof",
     "typo": "a typo",
 }

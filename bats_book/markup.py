@@ -21,6 +21,7 @@ _DIRECTIVE = (
 _PLURALS = {
     "false": "false results",
     "unproved": "unproved results",
+    "overstated": "overstated remarks",
     "gap": "gaps in proofs",
     "typo": "typos",
 }
@@ -105,7 +106,8 @@ def claim_details(claim: Mapping[str, Any]) -> str:
         "Why inconclusive": claim["reason"],
         "Note": claim.get("note"),
     }
-    return "\n".join(f"- {item}" for item in _labelled(items))
+    indented = (item.replace("\n\n", "\n\n  ") for item in _labelled(items))
+    return "\n".join(f"- {item}" for item in indented)
 
 
 def claim_text(claim: Mapping[str, Any]) -> str:

@@ -5,13 +5,16 @@ import re
 import threading
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from io import BytesIO
 from itertools import takewhile
 from urllib.parse import unquote, urldefrag
 
+import numpy as np
 import pytest
 from books import ROOT, bats_book, claims, code, own_book, program, prose, save
 from bs4 import BeautifulSoup
 from chapters import NOTEBOOKS
+from PIL import Image
 from playwright.sync_api import expect
 
 from bats_book import markup
@@ -248,9 +251,61 @@ def test_the_phone_menu_opens(visit):
     expect(link).to_be_in_viewport()
 
 
-def test_search_finds_bast(visit):
-    results = visit("search.html?q=BAST").locator("#search-results a[href^='04_bast']")
-    expect(results.first).to_be_visible()
+def test_the_contents_drawer_closes_when_its_link_is_followed(visit):
+    page = visit("00_primer.html")
+    for _ in range(2):  # the second time, the address does not change
+        page.locator(".secondary-toggle:visible").click()
+        page.locator("dialog[open]").get_by_role("link", name="Counting the loss").click()
+        expect(page.locator("dialog[open]")).to_have_count(0)
+        expect(page.locator("#counting-the-loss h2")).to_be_in_viewport()
+
+
+def test_a_search_for_any_term_finds_its_definition_first(visit, site):
+    entries = parsed(site / "notation.html").select("dl.glossary dt")
+    terms = {dt["id"]: re.match(r"[\w -]+", dt.text)[0].strip() for dt in entries}
+    assert {"regret", "bias", "BAST", "smoothness", "hitting time"} <= set(terms.values())
+    page = visit("search.html?q=regret")
+    expect(page.locator("#search-results")).to_contain_text("Search finished")
+    for anchor, term in terms.items():
+        best = page.evaluate("q => Search._performSearch(...Search._parseQuery(q)).at(-1)", term)
+        assert (best[0], best[2]) == ("notation", f"#{anchor}")
+
+
+@pytest.mark.parametrize(
+    ("word", "first"),
+    [("regret", "lost by not always playing the best leaf"), ("bound", "A node’s score")],
+)
+def test_the_excerpts_of_a_search_are_prose(word, first, visit):
+    page = visit(f"search.html?q={word}")
+    expect(page.locator("#search-results")).to_contain_text("Search finished")
+    pages = page.locator("ul.search li:not(:has(> span))")  # a name of the library has no excerpt
+    expect(pages.locator("p.context")).to_have_count(pages.count())
+    excerpts = pages.locator("p.context").all_inner_texts()
+    assert first in excerpts[0] and len(excerpts) > 10
+    assert [each for each in excerpts if re.search(r"\\|# |Code:|import ", each)] == []
+    assert "bats_core." not in " ".join(page.locator("ul.search li > a").all_inner_texts()[:5])
+
+
+@pytest.mark.parametrize(
+    ("name", "file"), [("04_bast", "04_bast.ipynb"), ("scorecard", "claims.json")]
+)
+def test_a_download_is_saved_even_from_a_disk(name, file, browser, site):
+    with browser.new_page() as page:
+        page.goto((site / f"{name}.html").as_uri())
+        with page.expect_download() as saved:
+            page.locator(f"a.download[href$='{file}']").click()
+        assert saved.value.suggested_filename == file
+        (published,) = site.glob(f"_downloads/*/{file}")
+        assert saved.value.path().read_bytes() == published.read_bytes()
+
+
+def test_a_picture_keeps_its_colours_in_the_dark(visit):
+    """Its caption speaks of the black nodes."""
+    greys = []
+    for scheme in "light", "dark":
+        picture = visit("06_loose_ends.html", 1280, scheme).locator("img[src*='minimax-tree']")
+        greys.append(np.array(Image.open(BytesIO(picture.screenshot())).convert("L")).ravel())
+    assert np.corrcoef(greys)[0, 1] > 0.9
 
 
 ANIMATION = """from bats_book.chapter import Chapter
@@ -361,6 +416,22 @@ def test_the_errors_are_split_by_grade_and_each_has_its_entry(visit, site):
     assert page.locator("article h3").count() == len(markup.errors(recorded)) > 0
     for claim in markup.failing(recorded):
         assert page.locator(f"#erratum-{claim['id']}").count() == 1
+
+
+@pytest.mark.parametrize("name", ["index", "scorecard", "errata"])
+def test_the_theorems_come_before_the_errors(name, site):
+    text = " ".join(parsed(site / f"{name}.html").article.text.split())
+    split = markup.split_by_grade(markup.errors(claims(site.parent / "claims.json")))
+    assert all(text.index(f"Theorem {number}") < text.index(split) for number in range(1, 6))
+
+
+def test_a_repaired_gap_and_a_hedged_remark_are_filed_as_such(site):
+    def heading(id):
+        entry = parsed(site / "errata.html").find(id=f"erratum-{id}")
+        return entry.find_previous("h2").text.rstrip("#")
+
+    assert heading("bast-proof-depth") == "Gaps in proofs"
+    assert heading("bast-improves-flat") == "Overstated remarks"
 
 
 def test_a_figures_type_is_about_as_large_as_the_text(visit):
