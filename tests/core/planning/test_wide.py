@@ -37,7 +37,7 @@ def test_a_node_takes_no_memory_for_moves_until_it_is_searched():
 
     def peak(rounds):
         tracemalloc.start()
-        bats.plan(wide(9), bats.FlatUCB(), rounds, evaluate=lambda state: 0)
+        bats.plan(wide(9), bats.UCT(), rounds, evaluate=lambda state: 0)
         found = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return found
