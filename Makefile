@@ -7,7 +7,7 @@ BIN := .venv/bin
 endif
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: book check lint test test-numba lab bench peers pins
+.PHONY: book check lint test test-numba lab bench peers advice pins
 
 book: .venv/has-book
 	$(BIN)/bats-book build $(ARGS)
@@ -35,6 +35,9 @@ bench: .venv/has-book .venv/has-peers
 
 peers: .venv/has-book .venv/has-peers
 	$(BIN)/python benchmarks/peers.py $(ARGS)
+
+advice: .venv/has-book .venv/has-peers
+	$(BIN)/python benchmarks/advice.py $(ARGS)
 
 # JupyterLab stays unpinned: on Binder, it must be the one that Binder's own packages need.
 pins: | .venv/pyvenv.cfg

@@ -35,4 +35,5 @@ parts:
       - file: limits
       - file: performance
       - file: peers
+      - file: advice
       - file: contributing

@@ -14,7 +14,7 @@ def benchmark_module(monkeypatch):
     return importlib.import_module
 
 
-@pytest.mark.parametrize("name", ["peers_page", "recommendations", "speed_page"])
+@pytest.mark.parametrize("name", ["advice_page", "peers_page", "recommendations", "speed_page"])
 def test_a_page_agrees_with_its_record(name, benchmark_module, tmp_path):
     module, copy = benchmark_module(name), tmp_path / "page.md"
     shutil.copy(module.PAGE, copy)
