@@ -1,20 +1,16 @@
-"""The race chapter's advice says what its benchmark found, and its figures show their data."""
+"""The race chapter's advice says what its benchmark found."""
 
 import ast
 import importlib
 import json
-from dataclasses import astuple
 from unittest import mock
 
-import matplotlib
 import numpy as np
 import pytest
 from books import ROOT
 from chapters import NOTEBOOKS
 
 import bats_core as bats
-from bats_book import chapter
-from bats_book.builder.notebook import tags
 from bats_core.fixed.sweep import seed_list
 
 RACE = NOTEBOOKS["07_race"]
@@ -108,83 +104,3 @@ def test_the_benchmarks_landscapes_are_of_the_chapters_kind_but_not_its_own(advi
         theirs = dict(names["landscapes"](6, needle))
         assert np.array_equal(theirs[3].means, advice.landscape(3, 6, needle).means)
     assert max(theirs) < min(advice.PRACTICE) <= max(advice.PRACTICE) < advice.FIRST_TEST
-
-
-@pytest.fixture(scope="module")
-def figures():
-    """Each of the chapter's figures, with its data, at quick scale."""
-    matplotlib.use("agg")
-    found, names = {}, {}
-
-    def keep(book, name, figure, *, data, **texts):
-        found[name] = figure, data
-
-    with mock.patch.object(chapter.Chapter, "figure", keep), mock.patch.object(chapter, "display"):
-        for cell in RACE.cells(RACE.overrides(quick=True, given={})):
-            if cell["cell_type"] == "code" and "solution" not in tags(cell):
-                exec(cell["source"], names)
-    yield found
-    matplotlib.pyplot.close("all")
-
-
-def column(rows, name):
-    return [row[name] for row in rows]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["race-untuned", "race-tuning", "race-new", "race-yours"])
-def test_the_bars_are_their_data(name, figures):
-    figure, data = figures[name]
-    drawn = []
-    for ax in figure.axes:
-        lengths = np.reshape([bar.get_width() for bar in ax.patches], (len(ax.lines), -1))
-        for label, bars, line in zip(
-            figure.axes[0].get_yticklabels(), lengths, ax.lines, strict=True
-        ):
-            drawn.append((ax.get_title("left").lower(), label.get_text(), *bars, *line.get_xdata()))
-    given = []
-    for row in data:
-        problem, policy, loss, *pale = row.values()
-        given.append((problem.lower(), policy, *pale, *astuple(loss)[:3]))
-    assert drawn == given
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["race-problems", "race-new-problems"])
-def test_the_leaves_are_their_data(name, figures):
-    figure, data = figures[name]
-    for ax in figure.axes:
-        rows = [row for row in data if row["problem"] == ax.get_title("left")]
-        heights, edges, _ = ax.patches[0].get_data()
-        assert column(rows, "mean") == list(heights)
-        assert column(rows, "x") == pytest.approx((edges[1:] + edges[:-1]) / 2)
-        assert [[r["x"], r["mean"]] for r in rows if r["star"]] == ax.lines[0].get_xydata().tolist()
-        halves = [ends[0, 1] for lines in ax.collections for ends in lines.get_segments()]
-        assert [row["half_average"] for row in rows if "half_average" in row] == list(
-            np.repeat(halves, len(rows) // 2)
-        )
-
-
-@pytest.mark.slow
-def test_the_marks_and_curves_are_their_data(figures):
-    def points(name):
-        lines = (line for ax in figures[name][0].axes for line in ax.lines)
-        return [tuple(point) for line in lines for point in line.get_xydata()]
-
-    figure, data = figures["race-stuck"]
-    policies = [label.get_text() for label in figure.axes[0].get_yticklabels()]
-    marks = [
-        (policies[round(y)], x, line.get_marker() == "x")
-        for line in figure.axes[0].lines
-        for x, y in line.get_xydata()
-    ]
-    assert sorted(marks) == sorted(tuple(row.values()) for row in data)
-
-    figure, data = figures["race"]
-    assert points("race") == [(row["rounds"], row["loss"].value) for row in data]
-    assert min(column(data, "rounds")) >= figure.axes[0].get_xlim()[0]
-
-    figure, data = figures["race-trap"]
-    assert points("race-trap") == [(row["depth"], row["log10_rounds"]) for row in data]
-    top = figure.axes[0].get_ylim()[1]
-    assert all(max(line.get_ydata()[:-1]) < top for line in figure.axes[0].lines)

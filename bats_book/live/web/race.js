@@ -89,7 +89,7 @@ function remark(model) {
     model.runs === 1 && "One run can be luck: raise the number of runs.",
     model.isGame && "Each run has a new game, and only the cost of a round's first move counts.",
     valid ? `BAST is told a valid ${delta}.` : `BAST is told ${delta}, but a valid one is at least ${fixed(model.least, 1)}.`,
-    "A small bonus needs tuning, and has no guarantee.",
+    "A small exploration factor needs tuning, and has no guarantee.",
   ].filter(Boolean).join(" ");
 }
 
@@ -126,7 +126,7 @@ const { spike, drawn } = FUNCTION_LABELS;
 
 export const race = {
   title: "Run the race yourself.",
-  hint: "With no tuning, UCT and PUCT beat the paper's three policies. Choose Spike: some of their runs get stuck, and a small bonus wins. Then set the depth to 14: with about one round for each leaf, Flat UCB loses to UCT whatever its bonus.",
+  hint: "With no tuning, UCT and PUCT beat the paper's three policies. Choose Spike: some of their runs get stuck, and a small exploration factor wins. Then set the depth to 14: with about one round for each leaf, Flat UCB loses to UCT whatever its bonus.",
   controls: {
     problem: choice("Problem", { paper: "Smooth", spike, chain: "Chain", sea: "Deep Sea", game: "Random games", drawn }, "paper"),
     heights: drawing,
@@ -136,7 +136,7 @@ export const race = {
     seed: slider("First seed", seedSlider.steps, "0"),
     c: slider("UCT's constant C", library.steps.c, library.policies.uct.c),
     delta: slider("BAST's δ", ["valid", ...library.steps.delta], "valid", { labelOf: (step) => (step === "valid" ? "just valid" : stepLabel(step)) }),
-    width: slider("Small bonus", library.steps.width, "0.06", { labelOf: (step) => `× ${step}` }),
+    width: slider("Small factor", library.steps.width, "0.06", { labelOf: (step) => `× ${step}` }),
   },
   restarts: true,
   start: (engine, settings) => new Race(engine, settings),

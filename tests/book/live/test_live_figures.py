@@ -66,10 +66,10 @@ def test_an_inner_node_of_flat_ucb_shows_no_bonus(read, pages):
 @pytest.mark.parametrize(
     ("problem", "ahead", "behind"),
     [
-        ("spike", ["Flat UCB, small bonus", "Flat UCB, KL interval"], ["UCT", "PUCT"]),
-        ("chain", ["Flat UCB, small bonus", "BAST, KL interval"], ["UCT", "PUCT"]),
-        ("sea", ["Flat UCB, small bonus", "BAST, small bonus"], ["UCT", "PUCT"]),
-        ("game", ["UCT", "PUCT"], ["Modified UCT", "Flat UCB", "BAST", "Flat UCB, small bonus"]),
+        ("spike", ["Flat UCB, small factor", "Flat UCB, KL interval"], ["UCT", "PUCT"]),
+        ("chain", ["Flat UCB, small factor", "BAST, KL interval"], ["UCT", "PUCT"]),
+        ("sea", ["Flat UCB, small factor", "BAST, small factor"], ["UCT", "PUCT"]),
+        ("game", ["UCT", "PUCT"], ["Modified UCT", "Flat UCB", "BAST", "Flat UCB, small factor"]),
     ],
 )
 @pytest.mark.parametrize("seed", [0, 20])
