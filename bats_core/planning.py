@@ -166,12 +166,16 @@ class Planner:
     def rescued(self, error: BaseException) -> BaseException:
         """An error, or the fault of ``child`` that lies behind it, with the search so far."""
         try:
-            if not isinstance(error, FaultyChild):
+            if isinstance(error, FaultyChild):
+                self.referee.kept.restore()
+            else:
                 self.referee.check(finished=False)
         except FaultyChild as fault:
-            fault.__cause__, error = error, fault
-        if isinstance(error, FaultyChild):
             self.referee.kept.restore()
+            if isinstance(error, Exception):  # Ctrl-C stays what it is
+                fault.__cause__, error = error, fault
+        except KeyboardInterrupt as impatience:
+            error = impatience
         self.write_counts()
         proofs.renew(self.last[0])
         vars(error)["plan"] = self.result(finished=False)
@@ -270,7 +274,8 @@ def plan(
             player moves, and gives each player's payoff, as ``returns()`` does. For a lone player
             a number will do.
         reward_range: Player 0's least and greatest payoff. The default is the game's own if the
-            state has ``get_game()``, and otherwise (-1, 1).
+            state has ``get_game()``, and otherwise (-1, 1), or (0, 1) if the two payoffs add
+            up to 1.
         max_moves: The most moves that can be left, chance's included; the policy takes it for the
             depth D. The default is the game's own. Otherwise it is 10,000, and a policy that reads
             D is refused.

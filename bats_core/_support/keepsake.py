@@ -1,11 +1,11 @@
 """What an object's lists, dicts, sets, arrays and attributes held, so that it can be put back."""
 
 from array import array
-from collections import deque
+from collections import defaultdict, deque
+from collections.abc import Callable
 from contextlib import suppress
 from copy import copy, deepcopy
 from enum import Enum
-from itertools import islice
 from types import FunctionType, MemberDescriptorType, ModuleType
 from typing import Any
 
@@ -13,65 +13,66 @@ import numpy as np
 
 # The nearest parts come first. What is larger than this is a cache or a model, and no position.
 MOST_PARTS, MOST_ENTRIES, MOST_BYTES = 2000, 10**5, 10**7
+MOST_INNER = 400  # the entries of a larger container are kept, but not what they hold in turn
 ATOMS = frozenset([int, float, bool, str, bytes, type(None)])
 NOT_DATA = type, ModuleType, FunctionType, Enum, np.generic
-CONTAINERS = list, dict, set, deque, bytearray, array
+CONTAINERS = list, dict, set, deque, bytearray, array, np.ndarray
 
 
 class Keepsake:
-    """Taking it changes nothing, and works whatever else the object holds.
-
-    Attributes:
-        spare: A deep copy, if the object is small and allows one.
-        opaque: Whether a part copies itself, as compiled ones do. Such a part cannot be put back.
-    """
+    """Taking it changes nothing, and works whatever else the object holds."""
 
     def __init__(self, whole: Any) -> None:
-        self.contents: list[tuple[Any, Any]] = []
+        self.whole = whole
+        self.contents: list[tuple[Any, Any]] = []  # each container, and a shallow copy
         self.slots: list[tuple[Any, Any, Any]] = []
-        self.size, self.opaque, self.spare = 0, False, None
-        shared = (each for name, each in vars(type(whole)).items() if not name.startswith("__"))
-        parts, seen = [whole, *(each for each in shared if isinstance(each, CONTAINERS))], set()
-        for part in parts:
-            if id(part) not in seen:
-                seen.add(id(part))
+        self.opaque: list[tuple[Any, str]] = []  # compiled parts, which cannot be put back
+        of_class = (each for name, each in vars(type(whole)).items() if not name.startswith("__"))
+        nearest = [whole, *(each for each in of_class if isinstance(each, CONTAINERS))]
+        self.parts: dict[int, Any] = {}  # these two by each part's id
+        self.holders: dict[int, list[Any]] = defaultdict(list)
+        for part in nearest:
+            if id(part) not in self.parts and not isinstance(part, NOT_DATA):
+                self.parts[id(part)] = part
                 with suppress(Exception):
-                    inner = (each for each in self._keep(part) if type(each) not in ATOMS)
-                    parts += islice(inner, max(MOST_PARTS - len(parts), 0))
-        # When a copy goes, its `__del__` could close what the original still uses.
-        if self.size < MOST_PARTS and not any(hasattr(type(part), "__del__") for part in parts):
-            with suppress(Exception):
-                self.spare = deepcopy(whole)
+                    for inner in self._keep(part):
+                        if type(inner) not in ATOMS and len(nearest) < MOST_PARTS:
+                            nearest.append(inner)
+                            self.holders[id(inner)].append(part)
 
     def _keep(self, part: Any) -> list[Any]:
         """Keep what a part holds, and list its own parts."""
-        if isinstance(part, NOT_DATA):
-            return []
+        kind = type(part)
         if isinstance(part, np.ndarray):
-            self.size += part.size // 100
             if part.nbytes <= MOST_BYTES:
                 self.contents.append((part, part.copy()))
-            return list(part.flat[:MOST_PARTS]) if part.dtype == object else []
-        self.opaque |= hasattr(type(part), "__deepcopy__") or hasattr(type(part), "__setstate__")
-        inner = [vars(part)] if type(part).__dictoffset__ else []
-        for kind in type(part).__mro__:
-            for slot in vars(kind).values() if "__slots__" in vars(kind) else ():
-                if isinstance(slot, MemberDescriptorType):
-                    with suppress(AttributeError):  # it is empty
-                        inner.append(slot.__get__(part))
-                        self.slots.append((part, slot, inner[-1]))
-        if isinstance(part, (*CONTAINERS, tuple, frozenset)):
-            self.size += len(part)
-            if isinstance(part, CONTAINERS) and len(part) <= MOST_ENTRIES:
-                self.contents.append((part, dict(part) if isinstance(part, dict) else copy(part)))
-            if len(part) <= MOST_PARTS:
-                inner += part.values() if isinstance(part, dict) else part
+            return list(part.flat[:MOST_INNER]) if part.dtype == object else []
+        if isinstance(part, CONTAINERS):
+            if len(part) <= MOST_ENTRIES:
+                self.contents.append((part, copy(part)))
+        elif hasattr(kind, "__deepcopy__") or hasattr(kind, "__setstate__"):
+            self.opaque.append((part, str(part)))
+        inner = [vars(part)] if kind.__dictoffset__ else []
+        for base in kind.__mro__:
+            for slot in vars(base).values() if "__slots__" in vars(base) else ():
+                if isinstance(slot, MemberDescriptorType) and hasattr(part, slot.__name__):
+                    inner.append(slot.__get__(part))
+                    self.slots.append((part, slot, inner[-1]))
+        if isinstance(part, dict | list | tuple | deque) and len(part) <= MOST_INNER:
+            inner += part.values() if isinstance(part, dict) else part
         return inner
 
-    def changed(self) -> bool:
-        """Whether anything differs from what was kept."""
-        now = ((getattr(part, slot.__name__, None), kept) for part, slot, kept in self.slots)
-        return not all(equal(*pair) for pair in (*self.contents, *now))
+    def changed(self) -> list[Any]:
+        """The parts that differ from what was kept."""
+        return [
+            *(part for part, kept in self.contents if not equal(part, kept)),
+            *(
+                p
+                for p, slot, kept in self.slots
+                if not equal(getattr(p, slot.__name__, None), kept)
+            ),
+            *(part for part, text in self.opaque if str(part) != text),
+        ]
 
     def restore(self) -> None:
         """Put back what has changed, in place."""
@@ -85,6 +86,30 @@ class Keepsake:
                 (part.extend if isinstance(part, deque) else part.update)(kept)
             else:
                 part[... if isinstance(part, np.ndarray) else slice(None)] = kept
+
+    def cut_back(self, is_spoilt: Callable[[Any], bool]) -> None:
+        """Put back the lists that have grown, if their first new entry is of some kind."""
+        for part, kept in self.contents:
+            if isinstance(part, list) and len(part) > len(kept) and is_spoilt(part[len(kept)]):
+                del part[len(kept) :]
+
+    def twin(self, own: list[Any], as_it_was: bool = False) -> Any:
+        """An object like this one, with its own copy of some parts. It shares all that it can."""
+        memo, copied = dict(self.parts), list(own)
+        for part in copied:  # and all that hold them
+            if memo.pop(id(part), None) is not None:
+                copied += self.holders[id(part)]
+        if any(hasattr(part, "__del__") for part in copied):
+            raise TypeError("when a copy goes, it could close what the original still uses")
+        innermost = set(map(id, own)) - set(map(id, copied[len(own) :]))
+        for part, kept in self.contents:
+            if id(part) in innermost:  # a cache may have grown large, so no deep copy
+                memo[id(part)] = copy(kept if as_it_was else part)
+        twin = deepcopy(self.whole, memo)
+        for part, slot, kept in self.slots if as_it_was else ():
+            if memo.get(id(part), part) is not part:
+                slot.__set__(memo[id(part)], memo.get(id(kept), kept))
+        return twin
 
 
 def equal(one: Any, other: Any) -> bool:

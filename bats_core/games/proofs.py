@@ -36,12 +36,14 @@ def renew(path: Path) -> None:
 def best_move(game: Game, root: Branch, ranks: list[Any]) -> int:
     """The move of the highest rank, or in its place one that is proved to be better."""
     mover, chosen = root.player, ranks.index(max(ranks))
-    while better := _proved_better(game, root, chosen):
+    while better := _proved_better(root, chosen):
         rival = max(better, key=ranks.__getitem__)
         ends = [*_witnesses(root, rival, mover), *_witnesses(root, chosen, 1 - mover)]
         asks = max(ASKS // max(len(ends), 1), LEAST_ASKS)
         noisy = [
-            (path, end) for path, end in ends if not game.always_pays(end.state, end.proof[0], asks)
+            (path, end)
+            for path, end in ends
+            if not game.always_pays(end.state, end.proof[0], asks - int(end.visits))
         ]
         for path, end in noisy:
             end.proof = UNKNOWN
@@ -50,11 +52,9 @@ def best_move(game: Game, root: Branch, ranks: list[Any]) -> int:
     return chosen
 
 
-def _proved_better(game: Game, root: Branch, move: int) -> list[int]:
+def _proved_better(root: Branch, move: int) -> list[int]:
     """The moves that are no worse than this one in any case, and better in some."""
-    loss, win = game.extremes
-    proofs = [child.proof if child else UNKNOWN for child in root.children]
-    worths = [(max(low, loss), min(high, win)) for low, high in proofs]
+    worths = [child.proof if child else UNKNOWN for child in root.children]
     if root.player:
         worths = [(-high, -low) for low, high in worths]
     least, most = worths[move]
@@ -75,7 +75,6 @@ def _witnesses(root: Branch, move: int, player: int) -> Iterator[tuple[Path, Bra
             continue
         replies = [k for k, child in enumerate(node.children) if child]
         if node.player == player:  # one good move is enough
-            replies = [k for k in replies if node.children[k].proof[player] == node.proof[player]][
-                :1
-            ]
+            sure = node.proof[player]
+            replies = [next(k for k in replies if node.children[k].proof[player] == sure)]
         paths += [[*path, (node, reply)] for reply in replies]

@@ -37,7 +37,8 @@ class Game:
         _check_methods(state)
         if evaluate is not None and not callable(evaluate):
             raise TypeError(f"evaluate must be a function of a state, got {evaluate!r}")
-        self.evaluate, self.moves = evaluate, 0  # the calls to `child` so far
+        self.evaluate = evaluate
+        self.work = 0  # in calls to `child`: the referee's checks may add a share of it
         self._opponent = False  # whether player 1 has been seen to move
         self._sum: float | None = None  # of the two payoffs
         described = state.get_game() if hasattr(state, "get_game") else None
@@ -50,8 +51,7 @@ class Game:
                 "chance moves at this state, so there is no move to choose: "
                 "play one of its chance_outcomes() first"
             )
-        # Whether the range is only assumed, and no payoff has been negative.
-        self._shares = reward_range is None and not hasattr(described, "min_utility")
+        self._range_is_assumed = reward_range is None and not hasattr(described, "min_utility")
         if reward_range is None:
             low, high = USUAL_RANGE
             reward_range = _ask(described, "min_utility", low), _ask(described, "max_utility", high)
@@ -63,7 +63,8 @@ class Game:
             max_moves = max(min(longest - played, MAX_MOVES), 1) if longest else USUAL_MOVES
         self.max_moves = checks.integer("max_moves", max_moves, 1, MAX_MOVES)
         # OpenSpiel's `child` copies the whole history, so a rollout changes one copy in place.
-        self._in_place = described and hasattr(state, "clone") and hasattr(state, "apply_action")
+        kind = type(state)  # a wrapper that passes names on to its inner state must not be bypassed
+        self._in_place = described and hasattr(kind, "clone") and hasattr(kind, "apply_action")
 
     def mover(self, state: Any, depth: int) -> int:
         """Who moves at an unfinished state."""
@@ -95,7 +96,7 @@ class Game:
 
     def child(self, state: Any, action: Any) -> Any:
         """The state after a move."""
-        self.moves += 1
+        self.work += 1
         child = state.child(action)
         if child is state or not hasattr(child, "is_terminal"):
             raise FaultyChild(
@@ -163,33 +164,26 @@ class Game:
                 "too. Give both payoffs: [v, -v] if v is player 0's, and [-v, v] if it is player "
                 "1's. If there is only one player, current_player() must be 0"
             )
-        width = self.high - self.low
-        reward = (payoffs[0] - self.low) / width
+        if len(payoffs) == 2 and payoffs[0] + payoffs[1] != self._sum and math.isfinite(payoffs[0]):
+            self._check_sum(source, *payoffs)
+        reward = (payoffs[0] - self.low) / (self.high - self.low)
         if not -ROUNDING <= reward <= 1 + ROUNDING:
             raise ValueError(
                 f"{source} gave the payoff {payoffs[0]!r}, outside reward_range=({self.low:g}, "
                 f"{self.high:g}), which must hold every payoff of player 0"
             )
-        if len(payoffs) == 2:
-            self._check_sum(source, *payoffs)
         return 0.0 if reward < 0 else 1.0 if reward > 1 else reward
 
     def _check_sum(self, source: str, first: float, second: float) -> None:
-        self._shares = self._shares and first >= 0 and second >= 0
-        if first + second == self._sum:
-            return
         # A network's two values may be in single precision.
-        error = 1e-6 * max(self.high - self.low, abs(first))
-        if self._sum is None and math.isfinite(second):
-            self._sum = first + second if abs(first + second) > error else 0.0
-        elif self._sum is None or not abs(first + second - self._sum) <= error:
+        total, error = first + second, 1e-6 * max(self.high - self.low, abs(first))
+        if self._sum is None and math.isfinite(total):
+            self._sum = next((usual for usual in (0, 1) if abs(total - usual) <= error), total)
+            if self._range_is_assumed and self._sum == 1:  # a win scores 1, and a loss nothing
+                self.low = 0.0
+        elif self._sum is None or not abs(total - self._sum) <= error:
             earlier = "" if self._sum is None else f", after a sum of {self._sum:g}"
             raise ValueError(f"{_SAME_SUM}, but {source} gave {[first, second]}{earlier}")
-
-    @property
-    def extremes(self) -> tuple[float, float]:
-        """The rewards of a loss and of a win. The usual range is too wide for 1, 1/2 and 0."""
-        return (0.5, 1.0) if self._shares and self._sum == 1 else (0.0, 1.0)
 
     def payoff(self, reward: float, player: int) -> float:
         """A reward in the game's own units, for one of the players."""
@@ -239,7 +233,7 @@ def refuse_mask(actions: Sequence[Any]) -> None:
     ):
         raise ValueError(
             "legal_actions() must list each action once, but it looks like a mask of 0 and 1: "
-            "give np.flatnonzero(mask)"
+            "give np.flatnonzero(mask), or if these are actions, leave out the repeats"
         )
 
 

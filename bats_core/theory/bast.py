@@ -66,7 +66,7 @@ def bast_regret_bound(
     Args:
         gaps: The leaves' gaps, the optimal leaves' 0 included. Those above eta may be left out.
             Given all 2^D in their order, it checks the smoothness as :func:`bast_visit_bounds`
-            does, and gives inf if that fails.
+            does, and gives inf if that fails. With fewer, the smoothness is taken on trust.
         depth: D, which gives the number of nodes N.
         smoothness: An ``exponential(delta, gamma)``.
         eta: The gap up to which a leaf counts as nearly optimal.

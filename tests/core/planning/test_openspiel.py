@@ -83,6 +83,23 @@ def test_evaluate_may_play_on_in_its_state():
     assert state.history() == [0, 4, 1]
 
 
+def test_a_wrapper_that_passes_names_on_is_not_bypassed():
+    class Drawn:
+        def __init__(self, inner):
+            self.inner = inner
+
+        def __getattr__(self, name):
+            return getattr(vars(self).get("inner"), name)
+
+        def child(self, action):
+            return Drawn(self.inner.child(action))
+
+        def returns(self):
+            return [0, 0]
+
+    assert set(bats.plan(Drawn(after("tic_tac_toe")), UCT, 50).means) == {0}
+
+
 def test_the_range_and_the_length_are_the_games_own():
     @bats.policy
     def heights(node):

@@ -201,6 +201,11 @@ def test_payoffs_may_have_any_constant_sum(loss, win, player):
     assert shares == pytest.approx((1 + np.array(usual.means)) / 2)
 
 
+def test_a_win_of_one_point_gives_the_same_search_with_no_reward_range():
+    scored = altered(returns=lambda self: [1, 0] if self.player else [0, 1])(8)
+    assert bats.plan(scored, UCT, 300).visits == bats.plan(Nim(8), UCT, 300).visits
+
+
 def test_an_action_that_is_listed_twice_counts_once():
     class Move(tuple):
         pass

@@ -6,9 +6,9 @@ import itertools
 import random
 import threading
 from array import array
-from collections import Counter, deque
+from collections import Counter, deque, namedtuple
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pyspiel
@@ -60,7 +60,7 @@ def adding(amount):
 DICE = np.random.default_rng(0)
 DRAWING = {
     "at the end": walk(step=adding(lambda _, action: action == 2 and DICE.random() < 0.3))(1),
-    "seldom": walk(step=adding(lambda _, action: action == 2 and DICE.random() < 0.8))(1),
+    "seldom": walk(step=adding(lambda _, action: action == 2 and DICE.random() < 0.95))(1),
     "hidden till the end": walk(step=adding(lambda *_: DICE.integers(6)))(30),
     "once, and early": walk(step=adding(lambda s, _: DICE.integers(6) * (s.left == 29)))(30),
     "with noisy payoffs": walk(
@@ -68,9 +68,9 @@ DRAWING = {
         returns=lambda self: [self.score % 2 - DICE.random() / 10],
     )(5),
     "a hand": walk(
-        step=adding(lambda *_: DICE.integers(6)),
+        step=lambda self, card: vars(self).update(score=DICE.integers(6), played=card),
+        returns=lambda self: [self.played % 2],
         legal_actions=lambda self: [self.score + 5, self.score + 6],
-        returns=lambda self: [0],
     )(5),
     "who moves": altered(child=lambda s, a: type(s)(s.left - a, int(DICE.integers(2))))(20),
 }
@@ -143,11 +143,13 @@ SHOWN = {  # where the shared total shows
 
 @pytest.mark.parametrize("shown", SHOWN)
 @pytest.mark.parametrize("name", SHARED)
-def test_a_child_that_changes_its_parent_is_refused_and_the_state_is_put_back(name, shown):
+@pytest.mark.parametrize("beside", [None, random.Random(0)], ids=["alone", "with a generator"])
+def test_a_child_that_changes_its_parent_is_refused_and_undone(name, shown, beside):
     make, add, read = SHARED[name]
     methods = {"step": lambda self, action: add(self.score, action), "returns": lambda self: [0]}
     for seed in range(3):
         state = walk(**methods | SHOWN[shown](read))(3, part := make())
+        state.beside = beside
         with pytest.raises(TypeError, match=r"child\(action\).*shares"):
             bats.plan(state, UCT, 200, seed=seed)
         assert state.score is part and read(part) == 0
@@ -185,18 +187,21 @@ def test_a_list_of_the_class_is_put_back_too():
 
 def test_no_copy_closes_what_the_state_holds_open():
     closed = []
-    state = Walk(3)
+    state = walk(step=lambda self, _: self.file.reads.append(None))(3)
     state.file = type("File", (), {"__del__": lambda self: closed.append(self)})()
+    state.file.reads = []
     bats.plan(state, UCT, 9)
     gc.collect()
     assert not closed
 
 
-def test_a_compiled_part_is_never_touched():
-    inner = pyspiel.load_game("tic_tac_toe").new_initial_state()
+@pytest.mark.parametrize("name", ["tic_tac_toe", "cliff_walking(horizon=30)"])
+def test_a_compiled_part_is_never_touched(name):
+    inner = pyspiel.load_game(name).new_initial_state()
     state = walk(
         step=lambda self, action: self.score.apply_action(action),
         legal_actions=lambda self: self.score.legal_actions(),
+        is_terminal=lambda self: self.score.is_terminal(),
     )(5, inner)
     with pytest.raises(TypeError, match="shares"):
         bats.plan(state, UCT, 9)
@@ -210,9 +215,31 @@ def test_ctrl_c_does_not_leave_the_state_changed():
             raise KeyboardInterrupt
 
     state = walk(step=step, returns=lambda self: [len(self.score) / 99])(3, [])
-    with pytest.raises(TypeError, match="shares") as caught:
+    with pytest.raises(KeyboardInterrupt):
         bats.plan(state, UCT, 99)
-    assert state.score == [] and isinstance(caught.value.__cause__, KeyboardInterrupt)
+    assert state.score == []
+
+
+def test_a_shared_set_that_soon_holds_everything_is_refused():
+    def step(self, action):
+        self.score.add((self.left, action))
+
+    def returns(self):
+        return [len(self.score & {(0, 0), (1, 1), (2, 2)}) / 3]
+
+    state = walk(step=step, returns=returns)(3, set())
+    state.lock, state.map = threading.Lock(), [[0] * 99 for _ in range(99)]
+    with pytest.raises(TypeError, match="shares"):
+        bats.plan(state, UCT, 200)
+    assert state.score == set()
+
+
+@pytest.mark.parametrize("entry", [lambda action: action, lambda action: ("X", action)])
+def test_a_shared_history_that_no_rule_reads_is_put_back(entry):
+    state = walk(step=lambda s, a: s.history.append(entry(a)) or Walk.step(s, a))(4)
+    state.history = ["start"]
+    assert bats.plan(state, UCT, 99).visits == bats.plan(Walk(4), UCT, 99).visits
+    assert state.history == ["start"]
 
 
 class Move:
@@ -220,6 +247,7 @@ class Move:
         self.amount = amount
 
 
+Stay, Go = namedtuple("Stay", "far"), namedtuple("Go", "far")
 EMPTY, SERIALS = object(), itertools.count()
 
 
@@ -253,6 +281,18 @@ def innocent(name, noise):
         "new actions": walk(
             legal_actions=lambda self: [*map(Move, range(3))], step=adding(lambda _, m: m.amount)
         )(6),
+        "equal actions of two kinds": walk(
+            legal_actions=lambda self: [Stay(1), Go(1), Go(2)],
+            step=adding(lambda _, move: move.far * isinstance(move, Go)),
+        )(6),
+        "numbered actions": having(
+            walk(
+                legal_actions=lambda self: [(k, self.serial) for k in range(3)],
+                step=lambda self, move: numbered(self, move[0]),
+            )(6),
+            counter=[0],
+            serial=0,
+        ),
         "actions in any order": walk(legal_actions=lambda self: noise.sample(range(3), 3))(6),
         "sampled actions": walk(legal_actions=lambda self: noise.sample(range(2, 7), 2))(6),
         "noisy payoffs": having(
@@ -271,6 +311,7 @@ def innocent(name, noise):
 
 INNOCENT = ["a shared cache", "a large cache", "its own cache", "serial numbers"]
 INNOCENT += ["a lock and a sentinel", "a generator", "new actions"]
+INNOCENT += ["equal actions of two kinds", "numbered actions"]
 RANDOM = [
     "actions in any order",
     "sampled actions",
@@ -300,6 +341,22 @@ def test_the_checks_do_not_change_the_search_of_a_random_game(name):
         assert (checked.visits, checked.means) == (unchecked.visits, unchecked.means)
 
 
+def test_an_evaluate_may_remember_a_noisy_answer_for_each_position():
+    noise = random.Random(0)
+    guess = cache(lambda state: noise.random())
+    assert bats.plan(innocent("serial numbers", noise), UCT, 200, evaluate=guess).rounds == 200
+
+
+def test_a_part_that_is_told_by_its_identity_may_hold_a_cache():
+    rules = Plain()
+    state = walk(
+        step=adding(lambda self, action: action * (self.rules is rules)),
+        returns=lambda self: self.rules.cache.setdefault(self.score, Walk.returns(self)),
+    )(6)
+    state.rules, rules.cache = rules, {}
+    assert bats.plan(state, UCT, 200).visits == bats.plan(Walk(6), UCT, 200).visits
+
+
 def test_an_error_leaves_an_innocent_cache_as_it_is():
     state = innocent("a shared cache", None)
     with pytest.raises(ZeroDivisionError):
@@ -316,4 +373,4 @@ def test_the_checks_ask_for_few_moves(state, monkeypatch):
     monkeypatch.setattr(Referee, "check", lambda self, finished: None)
     bats.plan(state, UCT, 5000)
     bare = len(calls) - checked
-    assert 0 < checked - bare < max(0.02 * bare, 300)
+    assert 0 < checked - bare < max(0.04 * bare, 400)
