@@ -67,6 +67,10 @@ DRAWING = {
         step=adding(lambda *_: DICE.integers(6)),
         returns=lambda self: [self.score % 2 - DICE.random() / 10],
     )(5),
+    "the odds of a noisy payoff": walk(
+        step=adding(lambda *_: DICE.integers(2)),
+        returns=lambda self: [int(DICE.random() < 0.25 + self.score / 2)],
+    )(1),
     "a hand": walk(
         step=lambda self, card: vars(self).update(score=DICE.integers(6), played=card),
         returns=lambda self: [self.played % 2],
