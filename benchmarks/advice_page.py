@@ -203,9 +203,9 @@ def advice(measured: Record) -> str:
         ),
         f"If you know how smooth a large tree is, prefer {typed(*BAST, 'landscape')} to "
         "Flat UCB.": (
-            "Here `delta` is that smoothness. On landscapes, against tuned Flat UCB, it "
-            f"{score('smooth')}. But BAST can get stuck if you overrate the smoothness "
-            "(Exercise 2)."
+            "Here `delta` is that smoothness: `bats.examples.spreads(tree)`. On landscapes, "
+            f"against tuned Flat UCB, it {score('smooth')}. But BAST can get stuck if you "
+            "overrate the smoothness (Exercise 2)."
         ),
         'If you need the guarantee, leave the factor at 1 and pass `interval="hoeffding"`. Choose '
         '`interval="kl"` if the best leaf pays nearly 1 and you have many rounds for each leaf.': (

@@ -1,9 +1,13 @@
 """The README, the manual and the project's metadata say what is true."""
 
+import copy
 import re
 import shlex
 import sys
+from types import SimpleNamespace
+from typing import NamedTuple
 
+import numpy as np
 import pytest
 import yaml
 from books import ROOT, run
@@ -24,6 +28,24 @@ def blocks(name, language):
 )
 def test_the_python_examples_run(name, tmp_path):
     assert run(sys.executable, "-Werror", "-c", "\n".join(blocks(name, "python")), cwd=tmp_path)
+
+
+def test_the_manuals_simulator_does_not_know_the_future():
+    class Wager:
+        """Keep 0.5, or roll for 1 with odds of 3 in 10. Its own generator would win."""
+
+        action_space = SimpleNamespace(n=2)
+
+        def step(self, action):
+            won = self.np_random.random() < 0.3
+            return None, (1 if won else -1) if action else 0.5, True, False, {}
+
+    (block,) = (each for each in blocks("book/games.md", "python") if "class Simulated" in each)
+    exec(block, names := {"NamedTuple": NamedTuple})
+    env = Wager()
+    env.np_random = np.random.default_rng(3)
+    assert copy.deepcopy(env).step(1)[1] == 1
+    assert bats.plan(names["Simulated"](env), bats.UCT(), 500).best_action == 0
 
 
 @pytest.mark.parametrize("name", ["README.md", "book/rerun.md"])

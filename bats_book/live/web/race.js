@@ -126,7 +126,7 @@ const { spike, drawn } = FUNCTION_LABELS;
 
 export const race = {
   title: "Run the race yourself.",
-  hint: "With no tuning, UCT and PUCT beat the paper's three policies. Choose Spike: some of their runs get stuck, and a small exploration factor wins. Then set the depth to 14: with about one round for each leaf, Flat UCB loses to UCT whatever its bonus.",
+  hint: "With no tuning, UCT and PUCT beat the paper's three policies. Choose Spike: some of their runs get stuck, and a small exploration factor wins. Then set the depth to 14: with about one round for each leaf, Flat UCB loses to UCT whatever its factor.",
   controls: {
     problem: choice("Problem", { paper: "Smooth", spike, chain: "Chain", sea: "Deep Sea", game: "Random games", drawn }, "paper"),
     heights: drawing,
