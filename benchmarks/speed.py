@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import pyspiel
@@ -21,6 +22,9 @@ from open_spiel.python.algorithms import mcts
 from PyXAB.algos.HCT import HCT
 
 import bats_core as bats
+from bats_book.games import TicTacToe
+from bats_core.games import proofs
+from bats_core.games.referee import Referee
 
 BAST = bats.BAST(bats.exponential(7))
 TREE = bats.Tree.from_function(bats.paper_function, depth=10)
@@ -95,6 +99,33 @@ def plan_against_openspiel(rounds: int = 10**4) -> Figures:
     ours(game)
     figures["bytes_a_round"] = tracemalloc.get_traced_memory()[1] / rounds
     tracemalloc.stop()
+    return figures
+
+
+def checks_of_plan(searches: int = 20) -> Figures:
+    """The share of a search's time that checks the game and the proofs, in a game of Python's."""
+    spent, figures = [], {}
+
+    def timed(function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any, **options: Any) -> Any:
+            started = time.perf_counter()
+            found = function(*arguments, **options)
+            spent.append(time.perf_counter() - started)
+            return found
+
+        return call
+
+    with (
+        patch.object(Referee, "__init__", timed(Referee.__init__)),
+        patch.object(Referee, "check", timed(Referee.check)),
+        patch.object(proofs, "best_move", timed(proofs.best_move)),
+    ):
+        for rounds in 100, 1000, 10_000:
+            spent.clear()
+            started = time.perf_counter()
+            for seed in range(searches):
+                bats.plan(TicTacToe(), bats.UCT(), rounds, seed=seed, progress=False)
+            figures[str(rounds)] = sum(spent) / (time.perf_counter() - started)
     return figures
 
 
@@ -256,6 +287,7 @@ def main() -> None:
     for measure in (
         uct_against_openspiel,
         plan_against_openspiel,
+        checks_of_plan,
         bast_against_hct,
         two_cores,
         ten_times_the_rounds,

@@ -37,7 +37,7 @@ def _rivals(uct: dict[str, float], hct: dict[str, float]) -> dict[str, str]:
     }
 
 
-def _games(plan: dict[str, float]) -> str:
+def _games(plan: dict[str, float], checks: dict[str, float]) -> str:
     rows = []
     for game, title in {"tic_tac_toe": "Tic-tac-toe", "connect_four": "Connect Four"}.items():
         ours, python, cpp = (1e6 * plan[f"{game}/{who}"] for who in ("ours", "python", "cpp"))
@@ -47,7 +47,9 @@ def _games(plan: dict[str, float]) -> str:
         )
     header = ["One round of", "`plan`", "OpenSpiel's `MCTSBot` in Python", "The same in C++"]
     memory = f"In Connect Four a round adds {plan['bytes_a_round']:.0f} bytes, plus its state."
-    return f"{table(header, rows)}\n\n{memory}"
+    shares = ", ".join(f"{share:.1%} of {int(rounds):,} rounds" for rounds, share in checks.items())
+    checked = f"In a tic-tac-toe written in Python, the checks of the game take {shares}."
+    return f"{table(header, rows)}\n\n{memory} {checked}"
 
 
 def _calls(speed: dict[str, Any]) -> str:
@@ -96,7 +98,7 @@ def blocks(speed: dict[str, Any]) -> dict[str, str]:
         "setting": f"Measured on {speed['date']}, on {speed['machine']}, with {versions}.",
         "policies": _policies(speed["policies"], speed["own_policy"]),
         **_rivals(speed["uct_against_openspiel"], speed["bast_against_hct"]),
-        "games": _games(speed["plan_against_openspiel"]),
+        "games": _games(speed["plan_against_openspiel"], speed["checks_of_plan"]),
         "calls": _calls(speed),
         "builds": _builds(speed["builds"]),
     }
