@@ -2,7 +2,6 @@
 
 from array import array
 from collections import defaultdict, deque
-from collections.abc import Callable
 from contextlib import suppress
 from copy import copy, deepcopy
 from enum import Enum
@@ -87,11 +86,10 @@ class Keepsake:
             else:
                 part[... if isinstance(part, np.ndarray) else slice(None)] = kept
 
-    def cut_back(self, is_spoilt: Callable[[Any], bool]) -> None:
-        """Put back the lists that have grown, if their first new entry is of some kind."""
-        for part, kept in self.contents:
-            if isinstance(part, list) and len(part) > len(kept) and is_spoilt(part[len(kept)]):
-                del part[len(kept) :]
+    def appended(self) -> list[Any]:
+        """The first new entry of each list that has grown."""
+        lists = ((part, len(kept)) for part, kept in self.contents if isinstance(part, list))
+        return [part[length] for part, length in lists if len(part) > length]
 
     def twin(self, own: list[Any], as_it_was: bool = False) -> Any:
         """An object like this one, with its own copy of some parts. It shares all that it can."""

@@ -81,13 +81,13 @@ class Referee:
             generators = self.generators()
             before = _positions(generators)
             self.repeat(self.replay_a_line, DRAWS)
-            if (
-                self.repeated and _positions(generators) != before
-            ):  # something draws, so look harder
+            # If something draws, look harder.
+            if self.repeated and _positions(generators) != before:
                 self.repeat(self.replay_a_line, DRAWS, 12 * LEAST_MOVES)
         if changed:
             self.repeat(lambda: self.cross_two_lines(changed), CHANGES)
-            self.kept.cut_back(self.is_a_move)
+            if any(map(self.is_a_move, self.kept.appended())):
+                self.kept.restore()  # all of it, since other parts may point into that list
 
     def generators(self) -> list[Any]:
         """The random generators that are in sight of the position, or of its ``child``."""

@@ -137,7 +137,7 @@ class Game:
             first = self.returns(state)
             again = (state.returns()[0] for _ in range(asks))
             same = self._reward("returns()", first) == reward
-            return same and all(each == first[0] or float(each) == first[0] for each in again)
+            return same and all(float(each) == first[0] for each in again)
         except Exception:
             return False
 

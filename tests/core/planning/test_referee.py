@@ -361,6 +361,20 @@ def test_a_part_that_is_told_by_its_identity_may_hold_a_cache():
     assert bats.plan(state, UCT, 200).visits == bats.plan(Walk(6), UCT, 200).visits
 
 
+def test_a_cache_whose_entries_look_like_moves_stays_usable():
+    def returns(self):
+        if self.score not in self.places:
+            self.places[self.score] = len(self.values)
+            self.values.append(self.score % 3)
+        return [self.values[self.places[self.score]] / 2]
+
+    state = walk(returns=returns)(6)
+    state.places, state.values = {}, []
+    for _ in range(2):
+        assert bats.plan(state, UCT, 200).visits == bats.plan(Walk(6), UCT, 200).visits
+        assert len(state.places) == len(state.values)
+
+
 def test_an_error_leaves_an_innocent_cache_as_it_is():
     state = innocent("a shared cache", None)
     with pytest.raises(ZeroDivisionError):
