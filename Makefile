@@ -6,8 +6,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 endif
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+TOOLS := .venv/has-book,dask,dev,peers
 
-.PHONY: book check lint test test-numba lab bench peers advice pins
+.PHONY: book check lint test test-numba test-conda lab bench peers advice pins
 
 book: .venv/has-book
 	$(BIN)/bats-book build $(ARGS)
@@ -15,28 +16,31 @@ book: .venv/has-book
 check: book
 	$(BIN)/bats-book check
 
-lint: .venv/has-book .venv/has-dask .venv/has-dev node_modules/.package-lock.json
+lint: $(TOOLS) node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	npm run --silent lint
 
-test: lint .venv/has-peers
+test: lint
 	$(BIN)/python -m pytest $(ARGS)
 
-test-numba: .venv/has-book .venv/has-dev
+test-numba: $(TOOLS)
 	$(BIN)/python -m pytest tests/older_numba --dist loadgroup $(ARGS)
 
-lab: .venv/has-book .venv/has-lab
+test-conda: $(TOOLS)
+	$(BIN)/python -m pytest tests/conda -n0 $(ARGS)
+
+lab: .venv/has-book,lab
 	$(BIN)/jupyter lab notebooks $(ARGS)
 
-bench: .venv/has-book .venv/has-peers
+bench: $(TOOLS)
 	$(BIN)/python benchmarks/speed.py $(ARGS)
 
-peers: .venv/has-book .venv/has-peers
+peers: $(TOOLS)
 	$(BIN)/python benchmarks/peers.py $(ARGS)
 
-advice: .venv/has-book .venv/has-peers
+advice: $(TOOLS)
 	$(BIN)/python benchmarks/advice.py $(ARGS)
 
 # JupyterLab stays unpinned: on Binder, it must be the one that Binder's own packages need.
@@ -49,7 +53,7 @@ pins: | .venv/pyvenv.cfg
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-# One stamp for each of the package's extras.
+# A stamp for each set of the package's extras.
 .venv/has-%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(PIP) --editable ".[$*]"
 	touch $@

@@ -29,8 +29,7 @@ latex:
 
 sphinx:
   extra_extensions:
-    - bats_book.builder.refusal # tells a plain `jupyter-book build` to run `bats-book build`
-    - sphinx_proof
+    - bats_book.builder.handover # lets `jupyter-book build .` run the notebooks and make the site
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon

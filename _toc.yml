@@ -1,4 +1,3 @@
-# The table of contents is book/_toc.yml. This file only lets `jupyter-book build .` get far enough
-# to say that the command to run is `bats-book build`.
+# The table of contents is book/_toc.yml. `jupyter-book build .` only needs this file to start.
 format: jb-book
 root: book/index

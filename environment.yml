@@ -1,4 +1,4 @@
-# For Binder and conda. The pip section is tested; the conda solve is not.
+# For Binder and conda.
 name: bats-book
 channels:
   - conda-forge

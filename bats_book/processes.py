@@ -1,29 +1,16 @@
-"""Child processes that end when the build does."""
+"""The programs that a build starts."""
 
-import errno
 import os
-import re
-import shutil
 import subprocess
-import sys
 import sysconfig
-import tempfile
-from collections.abc import Mapping, Sequence
-from concurrent.futures import CancelledError
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from threading import Event
+from typing import Any
 
-import psutil
-
-from . import BuildError
-
-# Each Python that we start runs this first. At the usual threshold, Sphinx and Numba spend up to a
-# third of their time collecting garbage, and a last collection at the exit takes half a second.
-PRELUDE = "import atexit, gc; gc.set_threshold(100_000); atexit.register(gc.freeze)"
-# JupyterLab brings an optional part of jsonschema that takes two seconds to import, and that
-# neither papermill nor Jupyter Book uses.
-SLOW_AND_UNUSED = "rfc3987_syntax"
+# At Python's usual threshold, Sphinx and Numba spend a third of their time collecting garbage.
+GC_THRESHOLD = 100_000
 
 
 def environment(variables: Mapping[str, str]) -> dict[str, str]:
@@ -31,61 +18,33 @@ def environment(variables: Mapping[str, str]) -> dict[str, str]:
     library = str(Path(__file__).parents[1])
     paths = [] if library == sysconfig.get_path("purelib") else [library]
     paths += [os.path.abspath(p) for p in os.environ.get("PYTHONPATH", "").split(os.pathsep) if p]
-    usual = {"NO_COLOR": "1", "PYTHONUTF8": "1", "PYTHONPATH": os.pathsep.join(paths)}
-    return {**os.environ, **usual, **variables}
+    return {**os.environ, "PYTHONUTF8": "1", "PYTHONPATH": os.pathsep.join(paths), **variables}
 
 
-def command(
-    entry: str, arguments: Sequence[str], folder: Path, stop: Event, variables: Mapping[str, str]
-) -> tuple[int, str]:
-    """Run ``module:function`` with this library, until it ends or ``stop`` is set.
-
-    Returns the exit status and all that was printed.
-    """
-    module, function = entry.split(":")
-    skip = f"import sys; sys.modules[{SLOW_AND_UNUSED!r}] = None"
-    script = f"{PRELUDE}; {skip}; from {module} import {function}; {function}()"
-    return program([sys.executable, "-P", "-c", script, *arguments], folder, stop, variables)
+def run(words: Sequence[str], folder: Path, variables: Mapping[str, str]) -> tuple[int, str]:
+    """A program's exit status, and all that it printed."""
+    done = subprocess.run(words, cwd=folder, env=environment(variables), capture_output=True)
+    return done.returncode, (done.stdout + done.stderr).decode(errors="replace")
 
 
-def program(
-    words: Sequence[str], folder: Path, stop: Event, variables: Mapping[str, str]
-) -> tuple[int, str]:
-    """Like :func:`command`, for any program."""
-    with tempfile.TemporaryFile() as log:
-        process = subprocess.Popen(
-            words,
-            cwd=folder,
-            env=environment(variables),
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-        )
-        try:
-            while process.poll() is None:
-                if stop.wait(0.05):
-                    raise CancelledError
-        finally:
-            kill_with_children(process)
-        log.seek(0)
-        printed = log.read().decode(errors="replace")
-        return process.returncode, re.sub(r"\x1b\[[\d;]*m", "", printed)  # without colours
+@contextmanager
+def pool(size: int) -> Iterator[Callable[..., Future[Any]]]:
+    """A way to submit work to threads. Leaving the block kills all that they have started."""
+    import psutil
 
+    threads, futures = ThreadPoolExecutor(size), []
+    others = set(psutil.Process().children(recursive=True))
 
-def require_room(log: str, product: str, *folders: Path) -> None:
-    """If a child failed for want of room on the disk, do not let a cell or a page be blamed."""
-    causes = [os.strerror(errno.ENOSPC), os.strerror(errno.EFBIG), "Disk quota exceeded"]
-    if any(shutil.disk_usage(folder).free < 2**16 for folder in folders):  # no room for the log
-        raise BuildError(f"could not write {product}: {causes[0]}")
-    if cause := next((cause for cause in causes if cause in log), None):
-        raise BuildError(f"could not write {product}: {cause}")
+    def submit(*call: Any) -> Future[Any]:
+        futures.append(threads.submit(*call))
+        return futures[-1]
 
-
-def kill_with_children(process: "subprocess.Popen[bytes]") -> None:
-    """End a process that is still running, and all that it started."""
-    if process.poll() is None:
-        with suppress(psutil.Error):
-            for child in psutil.Process(process.pid).children(recursive=True):
-                child.kill()
-        process.kill()
-        process.wait()
+    try:
+        yield submit
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        while running := [future for future in futures if future.running()]:
+            for child in set(psutil.Process().children(recursive=True)) - others:
+                with suppress(psutil.Error):
+                    child.kill()
+            wait(running, 0.1)

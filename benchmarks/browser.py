@@ -5,7 +5,6 @@ import statistics
 import tempfile
 import time
 from pathlib import Path
-from threading import Event
 from typing import Any
 
 from playwright.sync_api import sync_playwright
@@ -68,7 +67,7 @@ def live_against_native() -> dict[str, float]:
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
         site = Path(name)
         (site / "index.html").write_text(live.bare_page("bast"))
-        live.install(live.compile_kernels(site / "store", Event()), site)
+        live.install(live.compile_kernels(site / "store"), site)
         page = playwright.chromium.launch(executable_path=chromium, args=OFFLINE).new_page()
         page.goto((site / "index.html").as_uri())
         page.wait_for_selector(".bats-live[aria-busy=false]")

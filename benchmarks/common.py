@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from bats_book.builder.execution import versions
 from bats_book.builder.files import write_json
+from bats_book.builder.inputs import versions
 from bats_core._support.cores import cores
 
 ROOT = Path(__file__).parents[1]

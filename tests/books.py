@@ -1,15 +1,19 @@
 """Books for the tests: the real one, a miniature that builds in seconds, and ways to run them."""
 
+import io
 import json
 import os
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+
+from bats_book import cli
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "bats_book"]
@@ -20,8 +24,7 @@ seeds = 30  # Runs
 seed = 0  # Streams"""
 BODY = """import matplotlib.pyplot as plt
 import bats_core as bats
-from bats_book.chapter import Chapter
-from bats_book.estimates import mean
+from bats_book import Chapter, mean
 
 book = Chapter(globals())
 runs = book.sweep(bats.Tree([0.2, 0.6]), bats.UCT(), rounds, seeds, seed=seed)
@@ -65,6 +68,8 @@ def own_book(source, *names):
     shutil.copytree(ROOT / "book" / "_static", source / "book" / "_static")
     for file in "_config.yml", "book/references.bib":
         shutil.copyfile(ROOT / file, source / file)
+    config = source / "_config.yml"  # MathJax is most of a small site, and slow to copy
+    config.write_text(config.read_text().replace("    - sphinx-mathjax-offline\n", ""))
     (source / "book" / "index.md").write_text("# Front\n")
     contents = {"format": "jb-book", "root": "index", "chapters": [{"file": n} for n in names]}
     (source / "book" / "_toc.yml").write_text(json.dumps(contents))
@@ -91,7 +96,7 @@ def article(source, name, out="_build"):
 
 
 def miniature(source):
-    """Write a book of two small chapters."""
+    """Write a book of one small chapter and one plain notebook."""
     for part in "book", "notebooks":
         (source / part).mkdir(parents=True)
     (source / "_config.yml").write_text("only_build_toc_files: true\n")
@@ -99,8 +104,8 @@ def miniature(source):
     toc = "format: jb-book\nroot: index\nchapters: [file: 01_one, file: 02_two, file: rerun]\n"
     (source / "book" / "_toc.yml").write_text(toc)
     (source / "book" / "index.md").write_text("# Front\n\n<< claims | length >> claims.\n")
-    for name in "01_one", "02_two":
-        write_notebook(source, name)
+    write_notebook(source, "01_one")
+    save(source, "02_two", prose("# Two"), code("print('first')"))
     return source
 
 
@@ -114,8 +119,34 @@ def run(*command, cwd=ROOT, status=0, **variables):
     return done.stdout + done.stderr
 
 
-def bats_book(*arguments, **options):
-    return run(*COMMAND, *arguments, **options)
+def bats_book(*arguments, cwd, status=0, **variables):
+    """The same for our own command, in this process."""
+    printed = io.StringIO()
+    with pytest.MonkeyPatch.context() as patch, redirect_stdout(printed), redirect_stderr(printed):
+        patch.chdir(cwd)
+        for name, value in variables.items():
+            patch.setenv(name, str(value))
+        ended = cli.main(list(map(str, arguments)))
+    assert ended == status, printed.getvalue()
+    return printed.getvalue()
+
+
+def with_pdf():
+    """The option that makes the PDF too, where there is TeX."""
+    return ["--pdf"] if shutil.which("xelatex") else []
+
+
+def pdf_text(out):
+    program("xelatex")
+    return " ".join(run(program("pdftotext"), "bats-book.pdf", "-", cwd=out).split())
+
+
+def commit(folder):
+    """Make a repository of a folder, and return its commit."""
+    git = "git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"
+    for step in "init --initial-branch=main", "add .", "commit --no-gpg-sign -m All":
+        run(*git, *step.split(), cwd=folder)
+    return run("git", "rev-parse", "HEAD", cwd=folder).strip()
 
 
 def files(folder, *parts):

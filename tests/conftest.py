@@ -5,13 +5,15 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from bats_book.processes import GC_THRESHOLD
 from bats_core._support.cores import cores
 
-pytest.register_assert_rewrite("books")
+pytest.register_assert_rewrite("books", "installs")
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
-gc.set_threshold(100_000)  # as in a build: see `bats_book.processes.PRELUDE`
+gc.set_threshold(GC_THRESHOLD)
+os.environ.pop("BATS_BOOK_REPOSITORY", None)  # the workflow sets it, for the book that it publishes
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -36,17 +38,24 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session")
-def quick_build(tmp_path_factory, worker_id):
-    """The output folder of the real book, built at quick scale once for all workers."""
-    from books import bats_book
+def installed(tmp_path_factory, worker_id):
+    """A folder in which our wheel has built the book at quick scale, once for all workers."""
     from filelock import FileLock
+    from installs import build_from_a_wheel
 
     own = tmp_path_factory.getbasetemp()
     shared = own if worker_id == "master" else own.parent
+    home = shared / "dossier d'été"
     with FileLock(shared / "quick.lock"):
-        if not (shared / "quick" / "claims.json").exists():
-            bats_book("build", "--quick", "--out", shared / "quick", BATS_BOOK_REPOSITORY="")
-    return shared / "quick"
+        if not home.exists():
+            build_from_a_wheel(home)
+    return home
+
+
+@pytest.fixture(scope="session")
+def quick_build(installed):
+    assert (installed / "_build" / "claims.json").exists(), "the quick build has failed"
+    return installed / "_build"
 
 
 @pytest.fixture(scope="session")

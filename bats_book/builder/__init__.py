@@ -1,10 +1,16 @@
-"""What the `bats-book` command does. No notebook imports any of it."""
+"""What the `bats-book` command does. Start at `building.py`. No notebook imports any of it."""
 
+PRIVATE = ".bats-book"  # in the output folder: kept results, the stage, and room to work in
 FOLD, FOLD_END = "bats-fold", "bats-fold-end"  # classes before and after the cells of a fold
-NOTE = "NOTE: "  # a warning of our Sphinx extensions that starts so does not fail the build
+NOTE = "NOTE: "  # a warning of our Sphinx extension that starts so does not fail the build
 
 
-def write_failure(error: OSError) -> str:
-    """What to tell the user. `files` reports a failed read as bad input, so this is a write."""
-    file = error.filename2 or error.filename or "a file"
-    return f"could not write {file}: {error.strerror}" if error.strerror else str(error)
+def say(line: str) -> None:
+    """Print a line of the build's log in one piece, whichever thread has it."""
+    print(f"{line}\n", end="", flush=True)
+
+
+def note(*lines: str) -> None:
+    """Tell of something that is skipped, not executed or not shown."""
+    for line in lines:
+        say(f"note: {line}")

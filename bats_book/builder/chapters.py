@@ -4,27 +4,24 @@ import base64
 import hashlib
 import mimetypes
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from .. import markup
-from . import FOLD, FOLD_END, folds, outputs, pages
-from .execution import record
-from .notebook import TITLE, Cell, is_removed, number, tags, title_cell
+from . import FOLD, FOLD_END, note, pages
+from .notebook import TITLE, Cell, is_removed, number, prose, record, records, tags, title_cell
 
 _CLAIM_LINK = (
     r"\[(?P<text>(?:[^][]|\[[^][]*\])*)\]\((?:[\w.%-]+\.(?:ipynb|md))?#claim-(?P<id>[\w-]+)\)"
 )
 _HEADING = r"^#+ +(?P<words>.+)$"
+_EVIDENCE = "The evidence for each claim, and the code that decides"
+_CONTINUED_BY = {"fold": "in-fold", "solution": "solution"}  # the tag of each kind's later cells
+_SHOWN = re.compile(r"text/(html|latex|markdown)|image/|.*papermill.record/")
 _ANCHOR = re.compile(r'<a id="([\w-]+)"></a>')
-
-
-def prose(text: str) -> Cell:
-    """A Markdown cell."""
-    return {"cell_type": "markdown", "metadata": {}, "source": text}
 
 
 @dataclass(frozen=True)
@@ -35,14 +32,12 @@ class Findings:
     unexecuted: Mapping[str, str]  # the code of each chapter that was left out
     live: bool  # whether the live figures' kernels are there
 
-    def with_verdicts(
-        self, text: str, link: Callable[[str, Mapping[str, Any]], str], executed: bool = True
-    ) -> str:
-        """Replace each ``[words](#claim-ID)`` by ``link(words, claim)``."""
+    def with_verdicts(self, text: str, executed: bool = True) -> str:
+        """Add its verdict to each ``[words](#claim-ID)``."""
 
         def replace(found: re.Match[str]) -> str:
             if claim := self.claims.get(found["id"]):
-                return link(found["text"], claim)
+                return pages.claim_link(found["text"], claim)
             if not executed or any(found["id"] in code for code in self.unexecuted.values()):
                 return found["text"] and f"{found['text']}: *not executed*"
             return found[0]  # there is no such claim, and Sphinx will say so
@@ -60,15 +55,18 @@ def page(
     answers = [
         markup.directive("admonition", "In short", each["text"], **{"class": "tip"})
         for cell in cells
-        for each in _records(cell, "answer")
+        for each in records(cell, "answer")
     ]
-    claims = [each["claim"] for cell in cells for each in _records(cell, "claim")]
+    claims = [each["claim"] for cell in cells for each in records(cell, "claim")]
     cells = cells if title_cell(cells) else [{**prose(f"# {name}"), "id": "cell-0"}, *cells]
     opening = title_cell(cells)
 
     def converted(cell: Cell, folded: bool) -> list[Cell]:
         if cell["cell_type"] == "code":
-            targets = [prose(f"(claim-{each['claim']['id']})=") for each in _records(cell, "claim")]
+            note(
+                *(f"notebooks/{name}.ipynb, cell {number(cell)}: {each}" for each in _faults(cell))
+            )
+            targets = [prose(f"(claim-{each['claim']['id']})=") for each in records(cell, "claim")]
             return [*targets, *_code(cell, findings)]
         if cell["cell_type"] != "markdown":
             return [cell]
@@ -79,11 +77,11 @@ def page(
             text = _statement(text)
         if folded:  # a section cannot begin inside a fold
             text = markup.outside_code(_HEADING, lambda found: pages.rubric(found["words"]), text)
-        text = findings.with_verdicts(text, pages.claim_link, name not in findings.unexecuted)
+        text = findings.with_verdicts(text, name not in findings.unexecuted)
         return [{**prose(text), "metadata": cell["metadata"]}]
 
     shown = []
-    for passage in folds.passages(cells):
+    for passage in _passages(cells):
         folded = bool(passage.line)
         body = [(number(cell), each) for cell in passage.cells for each in converted(cell, folded)]
         if folded and not all(is_removed(cell) for _, cell in body):
@@ -100,7 +98,7 @@ def _statement(text: str) -> str:
     """A theorem or the like, in a box. Its first paragraph is the title, and may hold an anchor."""
     title, _, body = text.strip().partition("\n\n")
     targets = "".join(f"({label})=\n" for label in _ANCHOR.findall(title))
-    title = folds.unadorned(_ANCHOR.sub("", title))
+    title = _unadorned(_ANCHOR.sub("", title))
     return targets + markup.directive("admonition", title, body, **{"class": "bats-statement"})
 
 
@@ -109,19 +107,14 @@ def under_title(text: str, notice: str) -> str:
     return TITLE.sub(lambda title: f"{title[0]}\n\n{notice}\n\n", text, 1) if notice else text
 
 
-def _records(cell: Cell, kind: str) -> list[dict[str, Any]]:
-    return [each for each in map(record, cell.get("outputs", [])) if each.get("kind") == kind]
-
-
 def _code(cell: Cell, findings: Findings) -> list[Cell]:
     """A code cell with a title for its fold. One that only gave the answer is not shown."""
-    converted = (_output(output, findings) for output in cell["outputs"])
-    shown = [each for output in converted if output for each in outputs.with_notice(output)]
-    if _records(cell, "answer") and not shown:
+    shown = [each for output in cell["outputs"] if (each := _output(output, findings))]
+    if records(cell, "answer") and not shown:
         return []
     labels = tags(cell)
     kinds = {record(output).get("kind", "") for output in cell["outputs"]}
-    title = folds.code_line(cell, kinds)
+    title = _code_line(cell, kinds)
     if "parameters" in labels:
         labels = [*labels, "hide-input"]
     settings = cell["metadata"].get("mystnb", {})
@@ -131,17 +124,26 @@ def _code(cell: Cell, findings: Findings) -> list[Cell]:
     return [{**cell, "outputs": shown, "metadata": metadata}]
 
 
+def _faults(cell: Cell) -> Iterator[str]:
+    """What the author should know of a cell's outputs."""
+    for output in cell["outputs"]:
+        if output["output_type"] == "error" and "raises-exception" not in tags(cell):
+            yield f"it raised {output['ename']}, and allow_errors lets that pass"
+        formats = set(output.get("data", {})) - {"text/plain"}
+        if formats and not any(map(_SHOWN.match, formats)):
+            yield f"its output ({', '.join(sorted(formats))}) may not show outside Jupyter"
+
+
 def _output(output: dict[str, Any], findings: Findings) -> dict[str, Any] | None:
     """What a `Chapter` showed, as MyST. Any other output stays as it is."""
     match record(output):
         case {"kind": "figure", "name": name, "alt": alt, "caption": caption} as found:
-            player = "".join(output["data"].get("text/html", ""))
             live = found["live"] if findings.live else ""
-            text = pages.figure(name, alt, caption, player, live, found["width"])
+            text = pages.figure(name, alt, caption, live, found["width"])
         case {"kind": "claim", "claim": claim}:
             text = pages.verdict_box(findings.claims[claim["id"]])
         case {"kind": "text"} as found:
-            text = findings.with_verdicts(found["text"], pages.claim_link)
+            text = findings.with_verdicts(found["text"])
         case {"kind": _}:  # a caption or the answer: both are shown elsewhere
             return None
         case _:
@@ -162,3 +164,56 @@ def _without_attachments(cell: Cell, folder: Path) -> str:
         for spelling in name, quote(name):
             text = text.replace(f"attachment:{spelling}", file)
     return text
+
+
+@dataclass
+class _Passage:
+    """Cells that follow each other. They are folded behind ``line``, if there is one."""
+
+    kind: str  # "plain", "solution", "fold" or "audit"
+    line: str
+    cells: list[Cell]
+
+
+def _passages(cells: list[Cell]) -> list[_Passage]:
+    """Group a chapter's cells by their tags.
+
+    ``fold`` starts a fold with its first paragraph for a line, and ``in-fold`` continues it. All
+    that follows the cell with the tag ``audit`` is one fold, whatever its tags.
+    """
+    found = [_Passage("plain", "", [])]
+    for index, cell in enumerate(cells):
+        labels, last = tags(cell), found[-1].kind
+        if "audit" in labels:
+            evidence = _Passage("audit", _EVIDENCE, cells[index + 1 :])
+            return [*found, _Passage("plain", "", [cell]), evidence]
+        if "fold" in labels and cell["cell_type"] == "markdown":
+            line, _, rest = cell["source"].strip().partition("\n\n")
+            found.append(_Passage("fold", _unadorned(line), [{**cell, "source": rest}]))
+        elif _CONTINUED_BY.get(last) in labels:
+            found[-1].cells.append(cell)
+        elif "solution" in labels:
+            found.append(_Passage("solution", "Solution", [cell]))
+        else:
+            found.append(_Passage("plain", "", [cell]))
+    return found
+
+
+def _unadorned(line: str) -> str:
+    """A heading or a bold line as plain words, on one line."""
+    words = " ".join(line.split())
+    marked = re.fullmatch(r"#+ (.+)|\*\*(.+)\*\*", words)
+    return marked[1] or marked[2] if marked else words
+
+
+def _code_line(cell: Cell, kinds: set[str]) -> str:
+    """The line for a folded code cell, which showed these kinds of output."""
+    if "parameters" in tags(cell):
+        return "Parameters"
+    if "claim" in kinds:
+        return "The code that decides"
+    if comment := re.match(r"# +(\w.*)", cell["source"]):
+        return f"Code: {comment[1]}"
+    if "figure" in kinds:
+        return "The code of this figure" + (" and its text" if "text" in kinds else "")
+    return "The code behind this result" if cell["outputs"] else "Set-up code"

@@ -1,17 +1,22 @@
-"""`bats-book check`: compare a build's claims with the committed expectation."""
+"""Step 4, `bats-book check`: compare a build's claims with the committed expectation."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import scipy
 from tabulate import tabulate
 
-from .files import read_json, write_json
-from .gathering import CLAIMS_FORMAT
+from ..claims import plain
+from . import PRIVATE
+from .files import read_json, reading, write_json
+from .inputs import Inputs, fingerprint
+from .notebook import Notebook, what_runs
 from .source import PACKAGED, notebooks
 
+FORMAT = 1  # of `claims.json` and of the expectation files
+INPUTS = f"{PRIVATE}/inputs.json"  # what the published build was made from
 FALSE_ALARM = 1e-5  # per simulated value, for a build with another seed
 SLACK = 0.01  # of the expected value; covers values whose runs happened all to agree
 
@@ -50,56 +55,67 @@ def differences(expected: dict[str, Any], found: dict[str, Any]) -> Iterator[tup
                 yield name, key, a["value"], b["value"], "exact"
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read(path: Path) -> dict[str, Any]:
     """A claims file, cut down to what is compared."""
     content = read_json(path)
-    try:
-        if content["format"] != CLAIMS_FORMAT:
-            raise ValueError(f"{path} has format {content['format']!r}, not {CLAIMS_FORMAT}")
+    with reading(path):
+        if content["format"] != FORMAT:
+            raise ValueError(f"it has format {content['format']!r}, not {FORMAT}")
         claims = [{key: c[key] for key in ("id", "verdict", "measured")} for c in content["claims"]]
         return {key: content[key] for key in ("format", "scale", "notebooks")} | {"claims": claims}
-    except (KeyError, TypeError) as error:
-        raise ValueError(f"{path} is not a claims file: {error!r}") from None
 
 
-def _by_id(content: dict[str, Any]) -> dict[str, Any]:
-    return {claim["id"]: claim for claim in content["claims"]}
+def entry(notebook: Notebook, values: Mapping[str, Any]) -> dict[str, Any]:
+    """What `claims.json` says of a notebook that ran with these parameters."""
+
+    def recorded(value: Any) -> Any:
+        try:
+            return plain(value)
+        except TypeError:
+            return repr(value)
+
+    parameters = {name: recorded(value) for name, value in values.items()}
+    return {"fingerprint": fingerprint(what_runs(notebook.cells({}))), "parameters": parameters}
+
+
+def _require_usual(source: Path, out: Path, found: Mapping[str, Any], update: bool) -> None:
+    """Only a build of today's inputs at the default parameters counts. Its seed may differ."""
+    chapters = notebooks(source)
+    if changed := Inputs(source, out).changed(read_json(out / INPUTS)):
+        raise ValueError(f"{min(changed)} has changed since this build; build again")
+    for name, ran in found["notebooks"].items():
+        notebook = chapters.get(name)
+        usual = entry(notebook, notebook.values(found["scale"] == "quick")) if notebook else {}
+        if ran["fingerprint"] != usual.get("fingerprint"):
+            raise ValueError(f"{name} has changed since this build; build again")
+        for key, value in ran["parameters"].items():
+            if value != usual["parameters"][key] and (update or key != "seed"):
+                raise ValueError(f"{name} ran with another {key}; build again with its defaults")
+    if update and source == PACKAGED.resolve():
+        raise ValueError("--update needs a book of your own: see 'bats-book copy'")
+    if update and (absent := set(chapters) - set(found["notebooks"])):
+        raise ValueError(f"--update needs a whole build, and this one lacks {min(absent)}")
 
 
 def check(source: Path, out: Path, update: bool) -> bool:
     """Print what has drifted, and say whether all is well. ``update`` accepts the build instead."""
-    if not (out / "claims.json").exists():
-        raise ValueError(f"{out} holds no build; run 'bats-book build' first")
-    found, chapters = _read(out / "claims.json"), notebooks(source)
-    quick = found["scale"] == "quick"
-    path = source / "book" / "expected" / ("quick.json" if quick else "full.json")
-    for name, executed in found["notebooks"].items():
-        if name not in chapters or executed.get("fingerprint") != chapters[name].fingerprint():
-            raise ValueError(f"{name} or what it uses has changed since this build; build again")
+    if not (out / INPUTS).exists():
+        raise ValueError(f"{out} holds no build of this version; run 'bats-book build' first")
+    found = read(out / "claims.json")
+    _require_usual(source, out, found, update)
+    path = source / "book" / "expected" / f"{found['scale']}.json"
     if update:
-        if source == PACKAGED.resolve():
-            raise ValueError("--update needs a book of your own: see 'bats-book copy'")
-        if absent := sorted(set(chapters) - set(found["notebooks"])):
-            raise ValueError(f"--update needs a whole build, and this one lacks {absent[0]}")
-        for executed in found["notebooks"].values():
-            del executed["fingerprint"]  # an expectation outlives changes to the code
+        for ran in found["notebooks"].values():
+            del ran["fingerprint"]  # an expectation outlives changes to the code
         path.parent.mkdir(exist_ok=True)
         write_json(path, found)
         print(f"{path} now expects this build's {len(found['claims'])} claims")
         return True
-
-    expected = _read(path)
-    rows = list(differences(_by_id(expected), _by_id(found)))
-    if not rows:
+    sides = ({claim["id"]: claim for claim in side["claims"]} for side in (read(path), found))
+    if rows := [[str(cell)[:48] for cell in row] for row in differences(*sides)]:
+        headings = ["claim", "what", "expected", "found", "tolerance"]
+        print(tabulate(rows, headings, disable_numparse=True))
+        print(f"\n{len(rows)} differences. If they are intended, run 'bats-book check --update'.")
+    else:
         print(f"all {len(found['claims'])} claims match the {found['scale']}-scale expectation")
-        return True
-    headings = ["claim", "what", "expected", "found", "tolerance"]
-    shortened = [[str(cell)[:48] for cell in row] for row in rows]
-    print(tabulate(shortened, headings, disable_numparse=True))
-    for name, executed in found["notebooks"].items():
-        usual = expected["notebooks"].get(name, executed)["parameters"]
-        changed = [key for key, value in executed["parameters"].items() if usual.get(key) != value]
-        if changed:
-            print(f"note: {name} ran with another {', '.join(changed)}")
-    print(f"\n{len(rows)} differences. If they are intended, run 'bats-book check --update'.")
-    return False
+    return not rows

@@ -2,30 +2,18 @@
 
 import os
 import re
-import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from .. import processes
-from .files import read_json, read_yaml
+from jupyter_book import config as jupyter_book
 
-# Jupyter Book reads these too, though neither its defaults nor its schema list them.
-_UNLISTED = {
-    "project",
-    "bibtex_reference_style",
-    "html.google_analytics_id",
-    "html.navbar_footer_text",
-    "parse.myst_substitutions",
-}
-_NOT_APPLIED = {
-    "execute.cache": "results are kept in the output folder",
-    "execute.eval_regex": "nothing runs while the pages are rendered",
-    "execute.raise_on_error": "a failing cell stops the build unless allow_errors is set",
-    "execute.show_tb": "a failure is reported by its cell and its error",
-}
+from .files import read_json, read_yaml
+from .notebook import Notebook
+
+_NOT_APPLIED = ("cache", "eval_regex", "raise_on_error", "show_tb")  # in the section `execute`
 _BUTTONS = {  # those that lead to the repository
     "html": ["use_repository_button", "use_edit_page_button", "use_issues_button"],
     "launch_buttons": ["binderhub_url", "jupyterhub_url", "colab_url", "thebe", "deepnote_url"],
@@ -40,7 +28,8 @@ class Repository:
     host: str
     project: str  # "owner/name"
     branch: str
-    folder: str  # the source's place in it: "" or "some/path/"
+    folder: str = ""  # the source's place in it: "" or "some/path/"
+    suits_binder: bool = True  # Binder looks for an environment only at the top
 
     @property
     def address(self) -> str:
@@ -50,12 +39,12 @@ class Repository:
     def requirement(self) -> str:
         """What pip installs it by."""
         inner = f"#subdirectory={quote(self.folder.rstrip('/'))}" if self.folder else ""
-        return f"git+{self.address}@{quote(self.branch, safe='')}{inner}"
+        return f"git+{self.address}@{quote(self.branch)}{inner}"
 
     def file(self, path: str) -> str:
         """The address at which the host shows a file of the book's source."""
         view = "blob" if "github" in self.host or "gitlab" in self.host else "src"
-        return f"{self.address}/{view}/{quote(self.branch, safe='')}/{quote(self.folder + path)}"
+        return f"{self.address}/{view}/{quote(self.branch)}/{quote(self.folder + path)}"
 
     @property
     def suits_the_theme(self) -> bool:
@@ -64,16 +53,16 @@ class Repository:
 
 
 class Config:
-    """Checked options. ``notes`` says which of them do not apply, and why."""
+    """Options that meet Jupyter Book's schema. ``notes`` says which do not apply, and why."""
 
     def __init__(self, source: Path) -> None:
-        self.notes: list[str] = []
-        self.options = self._checked(read_yaml(source / "_config.yml"))
+        path, schema = source / "_config.yml", read_json(jupyter_book.PATH_JSON_SCHEMA)
+        self.source = source
+        self.options = _tidied(read_yaml(path), read_yaml(path, as_typed=True), schema)
+        for error in jupyter_book.get_validator().iter_errors(self.options):
+            raise ValueError(f"{'.'.join(map(str, error.path))} in _config.yml: {error.message}")
         self.repository = self._repository()
-        self._drop_buttons_that_lead_nowhere()
-        self._find_files(source)
-        for name, reason in self._not_applied():
-            self._note(name, reason)
+        self.notes = [*self._notes(), *self._drop_buttons_that_lead_nowhere()]
 
     def get(self, name: str, default: Any = None) -> Any:
         """An option such as ``execute.timeout``."""
@@ -83,98 +72,78 @@ class Config:
             found = found.get(section, {})
         return found.get(key, default)
 
-    def excludes(self, notebook: Path) -> bool:
-        """Whether a notebook is not to be executed. Patterns match as they do in MyST-NB."""
-        patterns = self.get("execute.exclude_patterns", [])
-        return any(notebook.match(pattern) for pattern in patterns if pattern)
-
-    def _note(self, name: str, reason: str) -> None:
-        self.notes.append(f"{name} in _config.yml does not apply: {reason}")
-
-    def _checked(self, options: dict[str, Any]) -> dict[str, Any]:
-        sys.modules.setdefault(processes.SLOW_AND_UNUSED, None)  # type: ignore[arg-type]
-        from jupyter_book import config as theirs
-
-        schema, defaults = read_json(theirs.PATH_JSON_SCHEMA), read_yaml(theirs.PATH_YAML_DEFAULT)
-        options = self._tidied(options, schema["properties"], defaults, "")
-        for error in theirs.get_validator().iter_errors(options):
-            raise ValueError(f"{'.'.join(map(str, error.path))} in _config.yml: {error.message}")
-        return options
-
-    def _tidied(
-        self, options: Mapping[str, Any], schema: Any, defaults: Any, prefix: str
-    ) -> dict[str, Any]:
-        """The known options that have a value. One item may stand for a list, a year for text."""
-        tidy: dict[str, Any] = {}
-        for key, value in options.items():
-            name, rule = f"{prefix}{key}", schema.get(key, {})
-            if key not in schema and key not in defaults and name not in _UNLISTED:
-                self._note(name, "Jupyter Book has no such option")
-            elif isinstance(value, dict) and "properties" in rule:
-                tidy[key] = self._tidied(value, rule["properties"], defaults[key], f"{name}.")
-            elif isinstance(value, str) and "items" in rule:
-                tidy[key] = [value]
-            elif rule.get("type") == "string" and not isinstance(value, list | dict | bool | None):
-                tidy[key] = str(value)
-            elif value is not None:
-                tidy[key] = value
-        return tidy
+    def execution(self, notebook: Notebook) -> dict[str, Any]:
+        """How to run a notebook, in MyST-NB's words. As there, its own metadata wins."""
+        patterns = filter(None, self.get("execute.exclude_patterns", []))
+        usual = "force" if self.get("execute.execute_notebooks") == "force" else "cache"
+        options = {
+            "mode": "off" if any(map(notebook.path.match, patterns)) else usual,
+            "timeout": self.get("execute.timeout", -1),
+            "allow_errors": self.get("execute.allow_errors", False),
+            "in_temp": self.get("execute.run_in_temp", False),
+            "output_stderr": self.get("execute.stderr_output", "show"),
+            "remove_code_outputs": False,
+        }
+        for key in "output_stderr", "remove_code_outputs":
+            options[key] = self.get(f"sphinx.config.nb_{key}", options[key])
+        own = notebook.content["metadata"].get("mystnb", {})
+        return options | {key.removeprefix("execution_"): value for key, value in own.items()}
 
     def _repository(self) -> Repository | None:
         url = os.environ.get("BATS_BOOK_REPOSITORY") or self.get("repository.url")
         if not url:
             return None
-        if not (found := _REPOSITORY.fullmatch(url)):
-            raise ValueError(
-                f"the repository URL must be like https://github.com/OWNER/NAME, got {url!r}"
-            )
-        if found["host"] != "github.com":
-            self.notes.append("the chapters get Binder and Colab buttons only on github.com")
-        folder = self.get("repository.path_to_book", "").removeprefix(".").strip("/")
-        branch = self.get("repository.branch") or "main"
-        return Repository(found["host"], found["project"], branch, folder and f"{folder}/")
+        if not (found := _REPOSITORY.fullmatch(url)):  # not quoted, as it may hold a token
+            raise ValueError("the repository's URL must be like https://github.com/OWNER/NAME")
+        folder = self.get("repository.path_to_book", "").removeprefix("./").strip("/")
+        parts = Path(folder).parts
+        top = self.source.joinpath(*[".."] * len(parts))
+        homes = "environment.yml", "binder", ".binder"
+        return Repository(
+            found["host"],
+            found["project"],
+            self.get("repository.branch") or "main",
+            "".join(f"{part}/" for part in parts),
+            not parts or any((top / home).exists() for home in homes),
+        )
 
-    def _drop_buttons_that_lead_nowhere(self) -> None:
+    def _notes(self) -> Iterator[str]:
+        names = [f"execute.{key}" for key in _NOT_APPLIED if self.get(f"execute.{key}")]
+        names += [key for key in self.get("sphinx.config", {}) if "nb_execution_" in str(key)]
+        if self.get("execute.execute_notebooks", "cache") not in ("cache", "force"):
+            names.append("execute.execute_notebooks")
+        for name in names:
+            yield f"{name} in _config.yml does not apply, since papermill runs the notebooks"
+        if not self.repository:
+            return
+        if self.repository.host != "github.com":
+            yield "the chapters get Binder and Colab buttons only on github.com"
+        elif not self.repository.suits_binder:
+            yield "Binder needs an environment.yml at the repository's top, so it gets no button"
+        if not (self.source / "pyproject.toml").exists():
+            yield "readers cannot install this book: unlike a new copy, it has no pyproject.toml"
+
+    def _drop_buttons_that_lead_nowhere(self) -> Iterator[str]:
         if self.repository and self.repository.suits_the_theme:
             return
         for section, keys in _BUTTONS.items():
             for key in keys:
                 if self.options.get(section, {}).pop(key, None):
-                    reason = "it needs a repository.url on GitHub, GitLab or Bitbucket"
-                    self._note(f"{section}.{key}", reason)
+                    yield f"{section}.{key} needs a repository.url on GitHub, GitLab or Bitbucket"
 
-    def _find_files(self, source: Path) -> None:
-        """A path may start in `book/`, as the pages' do, or beside `_config.yml`."""
 
-        def found(path: str, pattern: str = "") -> str:
-            def holds(folder: Path) -> bool:
-                return any((folder / path).glob(pattern)) if pattern else (folder / path).is_file()
-
-            return str(source / path) if holds(source) and not holds(source / "book") else path
-
-        if logo := self.get("logo"):
-            self.options["logo"] = found(logo)
-        if favicon := self.get("html.favicon"):
-            self.options["html"]["favicon"] = found(favicon)
-        if bibliographies := self.get("bibtex_bibfiles"):
-            self.options["bibtex_bibfiles"] = list(map(found, bibliographies))
-        extensions = self.get("sphinx.local_extensions", {})
-        for name, folder in extensions.items():
-            extensions[name] = found(str(folder), f"{name}*")
-
-    def _not_applied(self) -> Iterator[tuple[str, str]]:
-        for name, reason in _NOT_APPLIED.items():
-            if self.get(name):
-                yield name, reason
-        if self.get("execute.execute_notebooks", "cache") not in ("cache", "force"):
-            yield "execute.execute_notebooks", "a chapter runs whenever it has changed"
-        for key in self.get("sphinx.config", {}):
-            if str(key).startswith("nb_execution_"):
-                yield f"sphinx.config.{key}", "only the section 'execute' steers the notebooks"
-        if self.get("sphinx.recursive_update") is False:
-            yield "sphinx.recursive_update", "sphinx.config always adds to the other options"
-        if self.get("latex.latex_documents.targetname", "bats-book.tex") != "bats-book.tex":
-            yield "latex.latex_documents.targetname", "the PDF is always bats-book.pdf"
-        *others, deepnote = (self.get(f"launch_buttons.{k}") for k in _BUTTONS["launch_buttons"])
-        if deepnote and not any(others):
-            yield "launch_buttons.deepnote_url", "the theme shows it only beside another button"
+def _tidied(options: Mapping[str, Any], typed: Any, schema: Any) -> dict[str, Any]:
+    """The options that have a value. Text is as typed, so 1.10 stays; one item makes a list."""
+    tidy: dict[str, Any] = {}
+    for key, value in options.items():
+        rule = schema["properties"].get(key, {})
+        if value is None:
+            continue
+        if isinstance(value, dict) and "properties" in rule:
+            value = _tidied(value, typed.get(key, {}), rule)
+        elif isinstance(value, str) and "items" in rule:
+            value = [value]
+        elif rule.get("type") == "string":
+            value = typed.get(key, value)
+        tidy[key] = value
+    return tidy

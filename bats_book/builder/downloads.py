@@ -1,25 +1,21 @@
 """A chapter's notebook as a reader downloads it, and the ways from a page to a rerun."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urljoin
 
 from .. import markup
-from .chapters import Findings, prose
 from .config import Repository
 from .execution import Result
 from .files import write_json
-from .notebook import Cell, tags, title_cell
+from .notebook import Cell, prose, tags, title_cell
 
 INSTALL_MARK = "<!-- from the repository -->"  # where a page wants the lines that install from it
 _OWN_FOLDER = (
     "**To rerun this notebook,** run `pip install . matplotlib scipy` in your copy of the book's "
     "folder. Then open this file in Jupyter, and choose *Run All*."
 )
-_PAGE_LINK = r"\[(?P<words>[^][]+)\]\((?:\.\./book/)?(?P<page>[\w-]+\.md(?:#[\w-]+)?)\)"
-_CHAPTER_LINK = r"\]\((?P<chapter>[\w%-]+\.ipynb)"
+_LINK = r"\]\((?P<file>[\w%./-]+\.(?:ipynb|md))"
 
 
 def _install_line(public: Repository) -> str:
@@ -46,10 +42,10 @@ def buttons(name: str, public: Repository | None, can_rerun: bool) -> str:
     if public and public.host == "github.com":
         project, branch = public.project, quote(public.branch, safe="")
         path = quote(f"{public.folder}notebooks/{name}.ipynb")
-        links += [
-            f"[Binder](https://mybinder.org/v2/gh/{project}/{branch}?labpath={path})",
-            f"[Colab](https://colab.research.google.com/github/{project}/blob/{branch}/{path})",
-        ]
+        if public.suits_binder:
+            links.append(f"[Binder](https://mybinder.org/v2/gh/{project}/{branch}?labpath={path})")
+        colab = f"https://colab.research.google.com/github/{project}/blob/{quote(public.branch)}"
+        links.append(f"[Colab]({colab}/{path})")
         note = f"On Colab, first run {markup.code(_install_line(public))}."
     if can_rerun:
         links.append("[Change the parameters](rerun.md)")
@@ -57,14 +53,12 @@ def buttons(name: str, public: Repository | None, can_rerun: bool) -> str:
     return markup.directive("only", "html", markup.directive("div", "bats-buttons", body))
 
 
-def write(
-    public: Repository | None, results: Mapping[str, Result], findings: Findings, folder: Path
-) -> None:
-    """The executed notebooks, in the Markdown that Jupyter and Colab show."""
+def write(public: Repository | None, results: Mapping[str, Result], folder: Path) -> None:
+    """The executed notebooks. Their prose gets no verdicts, since a rerun may change those."""
     folder.mkdir(exist_ok=True)
     for name, result in results.items():
         own = result.content["cells"]
-        cells = [_plain(name, cell, public, findings) for cell in own if not _is_install_note(cell)]
+        cells = [_linked(cell, public) for cell in own if not _is_install_note(cell)]
         if public or len(cells) < len(own):
             cells.insert(1 if title_cell(cells[:1]) else 0, _install_cell(public))
         write_json(folder / f"{name}.ipynb", {**result.content, "cells": cells})
@@ -88,34 +82,10 @@ def _install_cell(public: Repository | None) -> Cell:
     return {"cell_type": "code", "source": code, "outputs": [], "execution_count": None, **marked}
 
 
-def _plain(name: str, cell: Cell, public: Repository | None, findings: Findings) -> Cell:
-    """A cell with its verdicts, no MyST, and links that lead somewhere from a lone file."""
-
-    def verdict(words: str, claim: Mapping[str, Any]) -> str:
-        file = "" if claim["notebook"] == name else quote(f"{claim['notebook']}.ipynb")
-        link = f"[{words or claim['verdict']}]({file}#claim-{claim['id']})"
-        return f"{link}: **{markup.verdict_words(claim)}**" if words else f"*({link})*"
-
-    def page(link: re.Match[str]) -> str:
-        words = link["words"]
-        return f"[{words}]({public.file('book/')}{link['page']})" if public else words
-
-    def chapter(link: re.Match[str]) -> str:
-        return f"]({public.file('notebooks/') if public else ''}{link['chapter']}"
-
-    def converted(text: str) -> str:
-        text = markup.without_myst(findings.with_verdicts(text, verdict))
-        text = markup.outside_code(_PAGE_LINK, page, text)
-        return markup.outside_code(_CHAPTER_LINK, chapter, text)
-
-    def output(shown: dict[str, Any]) -> dict[str, Any]:
-        if text := "".join(shown.get("data", {}).get("text/markdown", "")):
-            lines = converted(text).splitlines(keepends=True)
-            return {**shown, "data": {**shown["data"], "text/markdown": lines}}
-        return shown
-
-    if cell["cell_type"] == "markdown":
-        return {**cell, "source": converted(cell["source"])}
-    if cell["cell_type"] == "code":
-        return {**cell, "outputs": [*map(output, cell["outputs"])]}
-    return cell
+def _linked(cell: Cell, public: Repository | None) -> Cell:
+    """A cell whose links to the book's other files lead somewhere from a lone notebook."""
+    if not public or cell["cell_type"] != "markdown":
+        return cell
+    here = public.file("notebooks/")
+    text = markup.outside_code(_LINK, lambda to: f"]({urljoin(here, to['file'])}", cell["source"])
+    return {**cell, "source": text}

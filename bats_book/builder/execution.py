@@ -1,210 +1,207 @@
-"""Executing a notebook, and reusing the result when nothing has changed."""
+"""Step 1, execute: papermill runs a notebook. Its result is reused while nothing has changed."""
 
-import hashlib
-import json
+import math
 import os
+import shutil
 import sys
 import sysconfig
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from importlib import metadata
-from itertools import groupby
 from pathlib import Path
-from threading import Event
 from typing import Any
 
-from .. import FOLDER_VARIABLE, RECORD, SCHEDULER_VARIABLE, BuildError, processes
-from . import watching
+import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import KernelManager
+
+from .. import FOLDER_VARIABLE, SCHEDULER_VARIABLE, BuildError
+from ..processes import environment
+from . import say
 from .config import Config
 from .files import read_json, write_json
-from .notebook import Cell, Notebook, code_cells, number, what_runs
+from .inputs import Inputs, fingerprint
+from .notebook import (
+    Cell,
+    Notebook,
+    as_notebook,
+    code_cells,
+    number,
+    records,
+    what_runs,
+    without_removed,
+)
 
+KERNEL = "bats-book"
+LONGEST_SOCKET_PATH = 95  # systems allow about 104 bytes, and Jupyter adds a number
 KEPT_RESULTS = 3  # per notebook, so that going back to earlier parameters is free
-REPORT_EVERY = 10  # seconds
-
-
-def say(line: str) -> None:
-    """Print a line of the build's log in one piece, whichever thread has it."""
-    print(f"{line}\n", end="", flush=True)
-
-
-@cache
-def versions() -> dict[str, str]:
-    """Python's version, and that of every installed distribution."""
-    records = [each.metadata for each in metadata.distributions()]  # parsed anew on every access
-    found = {(each["Name"] or "").lower().replace("_", "-"): each["Version"] for each in records}
-    return {"python": sys.version.split()[0], **dict(sorted(found.items()))}
 
 
 @dataclass(frozen=True)
 class Result:
     """An executed notebook, and the folder with its `figures/` and its `data/`."""
 
-    name: str
     content: dict[str, Any]
     folder: Path
+    opened: dict[str, str | None]
     seconds: float
     reused: bool
 
     def records(self, kind: str) -> Iterator[dict[str, Any]]:
         """What the notebook recorded: each ``"claim"``, ``"figure"`` or ``"answer"``."""
         for cell in self.content["cells"]:
-            for output in cell.get("outputs", []):
-                if record(output).get("kind") == kind:
-                    yield record(output)
-
-
-def record(output: dict[str, Any]) -> dict[str, Any]:
-    """What a chapter attached to one of its outputs."""
-    return dict(output.get("metadata", {}).get(RECORD, {}))
+            yield from records(cell, kind)
 
 
 class Job:
-    """A notebook, and the values that take the place of some of its defaults.
-
-    Making one checks those values, and reads the notebook's files before any cell can change one.
-    """
+    """A notebook, and the checked values that take the place of some of its defaults."""
 
     def __init__(
-        self, notebook: Notebook, overrides: dict[str, Any], store: Path, config: Config
+        self, notebook: Notebook, overrides: Mapping[str, Any], config: Config, inputs: Inputs
     ) -> None:
-        self.notebook, self.overrides = notebook, overrides
-        self.values = notebook.values_with(overrides)
-        self.cells = notebook.cells(overrides)
-        self._timeout = config.get("execute.timeout", -1)
-        self._allow_errors = config.get("execute.allow_errors", False)
-        self._in_temp = config.get("execute.run_in_temp", False)
-        self._neighbours = notebook.neighbours()
-        manner = self._allow_errors, self._in_temp
-        key = json.dumps([notebook.fingerprint(), what_runs(self.cells), manner, versions()])
-        self.store = store  # where this notebook's results are kept
-        self.folder = store / hashlib.sha256(key.encode()).hexdigest()[:16]
+        self.notebook, self.options, self._inputs = notebook, config.execution(notebook), inputs
+        self.values, self.cells = notebook.values_with(overrides), notebook.cells(overrides)
+        self.cell: int | None = None  # the index of the one that is running
+        manner = self.options["allow_errors"], self.options["in_temp"]
+        self._key = Path(notebook.name, fingerprint(what_runs(self.cells), manner, inputs.key))
 
-    def expected_seconds(self) -> float:
-        """The longest time among the kept results, or else the notebook's own guess."""
-        with suppress(ValueError, OSError):
-            return max(map(_seconds, self.store.iterdir()))
-        return float(self.notebook.settings.get("seconds", 0))
+    def reuse(self, store: Path) -> Result | None:
+        """The kept result of the same code, parameters, files, library and packages."""
+        with suppress(ValueError):  # there is none
+            result = self._result(store / self._key, reused=True)
+            if self.options["mode"] != "force" and not self._inputs.touched(result.opened):
+                say(f"{self.notebook.name}: unchanged, reused (--no-cache runs it again)")
+                result.folder.touch()
+                return result
+        return None
 
-    def reuse(self) -> Result | None:
-        """The result of the same code, parameters, files, library and packages, if kept."""
-        try:
-            read = read_json(self.folder / "inputs.json")
-            if not watching.unchanged(read, self.notebook.path.parent):
-                return None
-            result = self._result(reused=True)
-        except ValueError:  # a damaged result is as good as none
-            return None
-        self.folder.touch()
-        return result
-
-    def run(self, scratch: Path, scheduler: str | None, stop: Event) -> Result:
-        """Execute the notebook. Only a whole result is kept."""
+    def run(self, store: Path, scratch: Path, scheduler: str | None) -> Result:
+        """Execute the notebook. Its result is kept, unless a file has changed meanwhile."""
         say(f"{self.notebook.name}: running")
-        made, started = Path(tempfile.mkdtemp(dir=scratch)) / "result", time.monotonic()
-        made.mkdir()
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as work:
-            executed, reads = self._execute(Path(work), made, scheduler, stop)
-        read = watching.inputs(reads, self.notebook.path.parent, self._neighbours)
-        write_json(made / "inputs.json", read)
-        write_json(made / "executed.ipynb", executed)
-        write_json(made / "seconds.json", round(time.monotonic() - started, 1))
+        made, started = Path(tempfile.mkdtemp(dir=scratch)), time.monotonic()
+        variables = {FOLDER_VARIABLE: str(made), SCHEDULER_VARIABLE: scheduler or ""}
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+            work, folder = Path(name), self.notebook.path.parent
+            if self.options["in_temp"]:
+                folder = Path(tempfile.mkdtemp(dir=work))
+            try:
+                ran = _papermill(self.cells, folder, work, self.options, variables, self._at_cell)
+            except Exception as error:
+                raise self._failure(error, work / "log") from None
+            opened = self._inputs.opened((work / "opened").read_text())
+        seconds = round(time.monotonic() - started, 1)
+        write_json(made / "result.json", {"ran": ran, "opened": opened, "seconds": seconds})
+        if self._inputs.survey() == self._inputs.found:
+            made = _keep(made, store / self._key)
+        say(f"{self.notebook.name}: done in {seconds:.0f} s")
+        return self._result(made, reused=False)
 
-        self.store.mkdir(parents=True, exist_ok=True)
-        newest_first = sorted(self.store.iterdir(), key=lambda path: -path.stat().st_mtime)
-        for rank, old in enumerate(newest_first, start=1):
-            if rank >= KEPT_RESULTS or old == self.folder:
-                old.rename(made.parent / old.name)  # in one step, so no half of a result is left
-        made.rename(self.folder)
-        result = self._result(reused=False)
-        say(f"{result.name}: done in {result.seconds:.0f} s")
-        return result
+    def _at_cell(self, index: int) -> None:
+        self.cell = index
 
-    def _result(self, reused: bool) -> Result:
-        content = self._with_outputs(read_json(self.folder / "executed.ipynb"))
-        return Result(self.notebook.name, content, self.folder, _seconds(self.folder), reused)
-
-    def _execute(
-        self, work: Path, made: Path, scheduler: str | None, stop: Event
-    ) -> tuple[Any, str]:
-        """The notebook with its outputs, and its kernel's list of what it read."""
-        sys.modules.setdefault(processes.SLOW_AND_UNUSED, None)  # type: ignore[arg-type]
-        from .runner import Run  # papermill is slow to import, and a build may reuse everything
-
-        name, started = self.notebook.name, time.monotonic()
-        run = Run(as_notebook(self.cells, {}), work, self._timeout, self._allow_errors)
-        due = started + REPORT_EVERY
-        folder = Path(tempfile.mkdtemp(dir=work)) if self._in_temp else self.notebook.path.parent
-
-        def report() -> None:
-            nonlocal due
-            if (now := time.monotonic()) > due and run.cell:
-                say(f"{name}: cell {run.cell} of {len(self.cells)} after {now - started:.0f} s")
-                due = now + REPORT_EVERY
-
-        variables = {
-            "IPYTHONDIR": str(work / "ipython"),
-            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-            "PATH": os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()]),
-            "TQDM_MININTERVAL": "1e9",  # a bar shows its start and its end; the library's, neither
-            "OPENBLAS_NUM_THREADS": "1",
-            FOLDER_VARIABLE: str(made),
-            SCHEDULER_VARIABLE: scheduler or "",
-        }
-        try:
-            return run.execute(folder, stop, variables, report), run.reads.read_text()
-        except RuntimeError as error:
-            log = run.log.read_text("utf-8", "replace")
-            processes.require_room(f"{log}{error}", f"the results of {name}.ipynb", work, made)
-            raise BuildError(self._failure(run.cell, str(error), log)) from None
-
-    def _with_outputs(self, executed: dict[str, Any]) -> dict[str, Any]:
+    def _result(self, folder: Path, reused: bool) -> Result:
         """The author's cells as they are now, with the outputs that their code gave."""
-        cells = [dict(cell) for cell in self.cells]
-        for cell, ran in zip(code_cells(cells), code_cells(executed["cells"]), strict=True):
-            cell["outputs"] = _joined(each for each in ran["outputs"] if not _is_font_notice(each))
-            cell["execution_count"] = ran["execution_count"]
-        settings = dict(self.notebook.content["metadata"])
-        settings.pop(RECORD, None)
-        settings |= {key: executed["metadata"].get(key) for key in ("language_info", "widgets")}
-        return as_notebook(cells, {key: value for key, value in settings.items() if value})
+        kept, cells = read_json(folder / "result.json"), [dict(cell) for cell in self.cells]
+        for cell, ran in zip(code_cells(cells), code_cells(kept["ran"]["cells"]), strict=True):
+            cell |= {key: ran[key] for key in ("outputs", "execution_count")}
+        found = kept["ran"]["metadata"]
+        learnt = {key: found[key] for key in ("language_info", "widgets") if key in found}
+        content = as_notebook(cells, self.notebook.content["metadata"] | learnt)
+        content = without_removed(content, self.options)
+        return Result(content, folder, kept["opened"], kept["seconds"], reused)
 
-    def _failure(self, position: int, cause: str, log: str) -> str:
+    def _failure(self, error: Exception, log: Path) -> BuildError:
         """Name the notebook, the cell (counting every cell from 1) and the error."""
-        if not position:  # the kernel did not start, and its last words say why
-            cause = log.strip().rpartition("\n")[2] or cause
-            return f"{self.notebook.path.name} could not be executed: {cause}"
-        cell = self.cells[position - 1]
+        name, cause = self.notebook.path.name, str(error).strip().partition("\n")[0]
+        if self.cell is None:  # the kernel did not start, and its last words say why
+            words = log.read_text("utf-8", "replace") if log.exists() else ""
+            last = words.strip().rpartition("\n")[2]
+            return BuildError(f"{name} could not be executed: {last or cause}")
+        cell = self.cells[self.cell]
         quote = "".join(f"\n    {line}" for line in cell["source"].strip().splitlines()[:6])
-        return f"{self.notebook.path.name} failed in cell {number(cell)}: {cause}{quote}"
+        return BuildError(f"{name} failed in cell {number(cell)}: {cause}{quote}")
 
 
-def _seconds(result: Path) -> float:
-    return float(read_json(result / "seconds.json"))
+def _keep(made: Path, place: Path) -> Path:
+    """Move a result among its notebook's others, and forget the oldest."""
+    place.parent.mkdir(parents=True, exist_ok=True)
+    newest_first = sorted(place.parent.iterdir(), key=lambda path: -path.stat().st_mtime)
+    for old in {*newest_first[KEPT_RESULTS - 1 :], place}:
+        (old / "result.json").unlink(missing_ok=True)  # first, so that no half counts as whole
+        shutil.rmtree(old, ignore_errors=True)
+    return made.rename(place)
 
 
-def _is_font_notice(output: dict[str, Any]) -> bool:
-    """Matplotlib prints one if its first search for fonts is slow."""
-    return output.get("name") == "stderr" and "the font cache" in "".join(output["text"])
+def _papermill(
+    cells: list[Cell],
+    folder: Path,
+    work: Path,
+    options: Mapping[str, Any],
+    variables: Mapping[str, str],
+    at_cell: Callable[[int], None],
+) -> Any:
+    """Execute cells in ``folder``. The kernel leaves its `log` and `opened` in ``work``."""
+    import papermill  # it is slow to import, and a build may reuse everything
+
+    def require_success(cell: Any, execute_reply: dict[str, Any], **_: Any) -> None:
+        reply = execute_reply["content"]
+        payloads = [payload.get("source") for payload in reply.get("payload", [])]
+        if "ask_exit" in payloads or reply.get("ename") == "SystemExit":
+            raise RuntimeError("it exits, which stops the notebook early")
+        may_raise = options["allow_errors"] or "raises-exception" in cell.metadata.tags
+        if reply["status"] == "error" and not may_raise:
+            raise RuntimeError(f"{reply['ename']}: {reply['evalue']}")
+
+    kernel = _start_kernel(folder, work, variables)
+    # papermill raises at the end for any error among the outputs, even one that was allowed.
+    try:
+        with suppress(papermill.PapermillExecutionError):
+            papermill.execute_notebook(
+                nbformat.from_dict(as_notebook(cells, {})),
+                work / "executed.ipynb",
+                km=kernel,
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=300,
+                execution_timeout=math.ceil(options["timeout"]),
+                allow_errors=options["allow_errors"],
+                coalesce_streams=True,
+                on_cell_start=lambda cell, cell_index: at_cell(cell_index),
+                on_cell_executed=require_success,
+            )
+    except BaseException:
+        kernel.shutdown_kernel(now=True)
+        raise
+    kernel.shutdown_kernel()
+    return nbformat.read(work / "executed.ipynb", 4)
 
 
-def _joined(outputs: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
-    """A kernel cuts printed text wherever its timer falls, and MyST-NB would break a line there."""
-    joined: list[dict[str, Any]] = []
-    for stream, (first, *others) in groupby(outputs, lambda output: output.get("name")):
-        if stream:
-            text = "".join("".join(each["text"]) for each in [first, *others])
-            joined.append(first | {"text": text.splitlines(keepends=True)})
-        else:
-            joined += [first, *others]
-    return joined
-
-
-def as_notebook(cells: list[Cell], settings: dict[str, Any]) -> dict[str, Any]:
-    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    settings = {"kernelspec": kernel, **settings}
-    return {"cells": cells, "metadata": settings, "nbformat": 4, "nbformat_minor": 5}
+def _start_kernel(folder: Path, work: Path, variables: Mapping[str, str]) -> Any:
+    """On this very Python, since the user's "python3" may be any other."""
+    module, listing = f"{__package__}.kernel", str(work / "opened")
+    command = [sys.executable, "-P", "-m", module, listing, "-f", "{connection_file}"]
+    (work / KERNEL).mkdir()
+    write_json(work / KERNEL / "kernel.json", {"argv": command, "language": "python"})
+    kernel = KernelManager(
+        kernel_name=KERNEL,
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(work)]),
+        client_class="jupyter_client.asynchronous.AsyncKernelClient",
+    )
+    # Jupyter picks free TCP ports and lets go of them before its kernel starts. Another kernel that
+    # starts at that moment can take one, and then this one never answers.
+    if sys.platform != "win32" and len(bytes(work / "socket")) <= LONGEST_SOCKET_PATH:
+        kernel.transport, kernel.ip = "ipc", str(work / "socket")
+    usual = {
+        "IPYTHONDIR": str(work / "ipython"),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "PATH": os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()]),
+        "TQDM_MININTERVAL": "1e9",  # a bar shows its start and its end; the library's, neither
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    with (work / "log").open("wb") as log:
+        kernel.start_kernel(
+            cwd=folder, env=environment({**usual, **variables}), stdout=log, stderr=log
+        )
+    return kernel

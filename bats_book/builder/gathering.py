@@ -1,4 +1,4 @@
-"""Collecting what the notebooks made: their figures, their data and `claims.json`."""
+"""What the notebooks made: their figures, their data and `claims.json`; and how they made it."""
 
 import json
 import platform
@@ -12,17 +12,14 @@ from typing import Any
 from bats_core._support.cores import cores
 
 from .. import BuildError
-from ..claims import plain
-from .execution import Job, Result, versions
-from .files import copy_tree, write_json
-
-CLAIMS_FORMAT = 1
+from . import checking, files, inputs
+from .execution import Job, Result
 
 
 def gather(
-    source: Path, stage: Path, jobs: Mapping[str, Job], results: Mapping[str, Result], quick: bool
+    source: Path, jobs: Mapping[str, Job], results: Mapping[str, Result], quick: bool, out: Path
 ) -> dict[str, Any]:
-    """Put the notebooks' products in ``stage``. Returns what the book's pages may quote."""
+    """Put the notebooks' products in ``out``. Returns what the book's pages may quote."""
     claims: dict[str, Any] = {}
     figures: dict[str, Any] = {}
 
@@ -37,39 +34,33 @@ def gather(
             add(claims, claim["id"], {**claim, "notebook": name, "link": link})
         for figure in result.records("figure"):
             add(figures, figure["name"], {**figure, "notebook": name})
-        for part in "figures", "data":
-            copy_tree(result.folder / part, stage / part)
+            for path in result.folder.glob(f"*/{figure['name']}.*"):
+                files.copy(path, out / path.relative_to(result.folder))
     for claim in claims.values():
         claim["same_as_title"] = claims.get(claim["same_as"], {}).get("title", "")
-    executed = {
-        name: {
-            "fingerprint": jobs[name].notebook.fingerprint(),
-            "parameters": {key: _recorded(value) for key, value in jobs[name].values.items()},
-        }
-        for name in results
+    quick = quick and any("quick" in jobs[name].notebook.settings for name in results)
+    content = {
+        "format": checking.FORMAT,
+        "scale": "quick" if quick else "full",
+        "notebooks": {
+            name: checking.entry(jobs[name].notebook, jobs[name].values) for name in results
+        },
+        "claims": list(claims.values()),
     }
-    scale = "quick" if quick else "full"
-    content = {"format": CLAIMS_FORMAT, "scale": scale, "notebooks": executed}
-    write_json(stage / "claims.json", {**content, "claims": list(claims.values())})
+    files.write_json(out / "claims.json", content)
     return {
+        "jobs": jobs,
+        "results": results,
         "claims": claims,
         "figures": figures,
         "quick": quick,
-        "commit": _commit(source),
-        "versions": versions(),
+        "commit": commit(source),
+        "versions": inputs.versions(),
         "machine": f"{platform.system()} on {platform.machine()}, {cores()} cores",
     }
 
 
-def _recorded(value: Any) -> Any:
-    """A parameter's value for `claims.json`; its Python source if it is no number, text or list."""
-    try:
-        return plain(value)
-    except TypeError:
-        return repr(value)
-
-
-def _commit(source: Path) -> str:
+def commit(source: Path) -> str:
     """The commit of the checkout, or the one that the package was installed from."""
     if (source / ".git").exists():
         with suppress(OSError, subprocess.CalledProcessError):

@@ -1,28 +1,35 @@
 """A chapter's notebook, as its author saved it."""
 
-import ast
-import hashlib
-import json
 import re
 from collections.abc import Mapping
-from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from bats_core._support.digest import source_digest
+import nbformat
 
 from .. import RECORD
-from ..parameter_cells import HEADING, declared, rewritten, statements
+from ..parameter_cells import HEADING, declared, rewritten
 from ..parameters import Parameter, require_known
-from .files import file_digest, read_json, visible
+from .files import reading
 
 Cell = dict[str, Any]
 TITLE = re.compile(r"^# +(.+)\n?|\A(.+)\n=+ *$\n?", re.MULTILINE)
+WIDGET = "application/vnd.jupyter.widget-view+json"
 EXECUTION_TAGS = {"parameters", "raises-exception", "skip-execution"}  # the rest only shape a page
 
 
+def as_notebook(cells: list[Cell], metadata: Mapping[str, Any]) -> dict[str, Any]:
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    metadata = {"kernelspec": kernel} | {key: metadata[key] for key in metadata if key != RECORD}
+    return {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
+
+
+def prose(text: str) -> Cell:
+    """A Markdown cell."""
+    return {"cell_type": "markdown", "metadata": {}, "source": text}
+
+
 def tags(cell: Mapping[str, Any]) -> list[str]:
-    """A cell's tags."""
     return list(cell["metadata"].get("tags", []))
 
 
@@ -38,12 +45,11 @@ def is_removed(cell: Cell) -> bool:
 
 def title_cell(cells: list[Cell]) -> Cell | None:
     """The first Markdown cell that has a top-level heading."""
-    prose = (cell for cell in cells if cell["cell_type"] == "markdown" and not is_removed(cell))
-    return next((cell for cell in prose if TITLE.search(cell["source"].split("```")[0])), None)
+    shown = (cell for cell in cells if cell["cell_type"] == "markdown" and not is_removed(cell))
+    return next((cell for cell in shown if TITLE.search(cell["source"].split("```")[0])), None)
 
 
 def code_cells(cells: list[Cell]) -> list[Cell]:
-    """The cells that hold code."""
     return [cell for cell in cells if cell["cell_type"] == "code"]
 
 
@@ -54,75 +60,63 @@ def what_runs(cells: list[Cell]) -> list[tuple[str, list[str]]]:
     ]
 
 
-def _makes_a_chapter(cell: Cell) -> bool:
-    """Whether a cell calls ``Chapter``, which gives the parameters' names a meaning."""
-    try:
-        found = [node for statement in statements(cell["source"]) for node in ast.walk(statement)]
-    except SyntaxError:  # IPython's own syntax, such as `files = !ls`
-        return "Chapter(" in cell["source"]
-    called = (ast.unparse(node.func) for node in found if isinstance(node, ast.Call))
-    return any(name.rpartition(".")[2] == "Chapter" for name in called)
+def record(output: dict[str, Any]) -> dict[str, Any]:
+    """What a `Chapter` attached to one of its outputs."""
+    return dict(output.get("metadata", {}).get(RECORD, {}))
+
+
+def records(cell: Cell, kind: str) -> list[dict[str, Any]]:
+    return [each for each in map(record, cell.get("outputs", [])) if each.get("kind") == kind]
+
+
+def without_removed(notebook: dict[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    """A notebook without the outputs that its tags and options keep off its page."""
+    cells, metadata = [dict(cell) for cell in notebook["cells"]], dict(notebook["metadata"])
+    for cell in code_cells(cells):
+        own, outputs = {**options, **cell["metadata"].get("mystnb", {})}, cell["outputs"]
+        removed = {tag[7:] for tag in tags(cell) if tag.startswith(("remove-", "remove_"))}
+        if own["output_stderr"].startswith("remove"):
+            removed.add("stderr")
+        if own["remove_code_outputs"] or removed & {"cell", "output"}:
+            if any(WIDGET in output.get("data", {}) for output in outputs):
+                metadata.pop("widgets", None)  # it holds what they showed
+            outputs = [each for each in outputs if "scrapbook" in each.get("metadata", {})]  # glue
+        cell["outputs"] = [
+            output | {"text": ""} if output.get("name") in removed else output  # MyST-NB may warn
+            for output in outputs
+            if "is building the font cache" not in output.get("text", "")
+        ]
+    return {**notebook, "cells": cells, "metadata": metadata}
 
 
 class Notebook:
     """A chapter's source."""
 
     def __init__(self, path: Path, content: dict[str, Any]) -> None:
-        self.path, self.content = path, content
-        self._code_cells = code_cells(content["cells"])
-        self._is_chapter = any(map(_makes_a_chapter, self._code_cells))
+        self.path, self.name, self.content = path, path.stem, content
+        # Our part of the metadata: `quick` values, and a full run's rough `seconds`.
+        self.settings: dict[str, Any] = dict(content["metadata"].get(RECORD, {}))
+        code = code_cells(content["cells"])
+        self.code = "\n".join(cell["source"] for cell in code)
+        # `Chapter` gives the parameters' names a meaning.
+        self._is_chapter = bool(re.search(r"(?m)^[^#\"'\n]*\bChapter\(", self.code))
         # Those with the tag or, if a tool has stripped it, the first with the heading.
-        tagged = [cell for cell in self._code_cells if "parameters" in tags(cell)]
-        headed = [cell for cell in self._code_cells if cell["source"].startswith(HEADING)]
+        tagged = [cell for cell in code if "parameters" in tags(cell)]
+        headed = [cell for cell in code if cell["source"].startswith(HEADING)]
         self._parameter_cells = tagged or headed[:1]
         self.parameters = self._declared({})
 
+        opening = (title_cell(content["cells"]) or prose(f"# {self.name}"))["source"]
+        self.title = "".join(TITLE.findall(opening)[0]).strip()
+        self.question = " ".join(TITLE.sub("", opening, 1).strip().split("\n\n")[-1].split())
+
     @classmethod
     def read(cls, path: Path) -> "Notebook":
-        content = read_json(path)
-        try:
-            content.setdefault("metadata", {})
-            for cell in content["cells"]:
-                cell["source"] = "".join(cell["source"]).replace("\r\n", "\n")
-                cell.setdefault("metadata", {})
+        with reading(path):
+            content = nbformat.reads(path.read_bytes(), as_version=4)
+            for cell in content.cells:
+                cell.source = cell.source.replace("\r\n", "\n")
             return cls(path, content)
-        except (AttributeError, KeyError, TypeError) as error:
-            raise ValueError(f"{path} is not a notebook of format 4: {error!r}") from None
-        except SyntaxError as error:
-            raise ValueError(f"cannot read the parameters of {path}: {error}") from None
-
-    @property
-    def name(self) -> str:
-        return self.path.stem
-
-    @property
-    def title(self) -> str:
-        found = TITLE.search(self._opening)
-        return (found[1] or found[2]).strip() if found else self.name
-
-    @property
-    def question(self) -> str:
-        """The last paragraph under the title."""
-        return " ".join(TITLE.sub("", self._opening, 1).strip().split("\n\n")[-1].split())
-
-    @property
-    def _opening(self) -> str:
-        cell = title_cell(self.content["cells"])
-        return cell["source"] if cell else ""
-
-    @property
-    def code(self) -> str:
-        """The source of all code cells."""
-        return "\n".join(cell["source"] for cell in self._code_cells)
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """Our part of the metadata: ``quick`` values, and a full run's rough ``seconds``."""
-        return dict(self.content["metadata"].get(RECORD, {}))
-
-    @property
-    def lost_its_tags(self) -> bool:
-        return any("parameters" not in tags(cell) for cell in self._parameter_cells)
 
     def _declared(self, overrides: Mapping[str, Any]) -> dict[str, Parameter]:
         source = "\n".join(rewritten(cell["source"], overrides) for cell in self._parameter_cells)
@@ -147,7 +141,7 @@ class Notebook:
         return {name: parameter.kept(parameter.default) for name, parameter in found.items()}
 
     def cells(self, overrides: Mapping[str, Any]) -> list[Cell]:
-        """The cells to execute, with these values in their parameters cell."""
+        """The cells, with these values in their parameters cell and no outputs."""
         cells = []
         for index, cell in enumerate(self.content["cells"]):
             if "injected-parameters" in tags(cell):  # an earlier run's, which would win over ours
@@ -159,26 +153,12 @@ class Notebook:
             cells.append({**cell, "id": f"cell-{index}"})
         return cells
 
-    def saved_cells(self) -> list[Cell]:
-        """The cells with the outputs that the file holds. None of them counts as a record."""
+    def as_saved(self) -> dict[str, Any]:
+        """The notebook with the outputs that the file holds. None of them counts as a record."""
         cells = self.cells({})
         for cell in code_cells(cells):
-            cell["outputs"] = deepcopy(self.content["cells"][number(cell) - 1].get("outputs", []))
+            cell["outputs"] = self.content["cells"][number(cell) - 1].get("outputs", [])
             for output in cell["outputs"]:
                 output.get("metadata", {}).pop(RECORD, None)
-        return cells
-
-    def neighbours(self) -> list[Path]:
-        """The files beside the notebook and below. Another notebook counts if the code names it."""
-        code = self.code
-        files = visible(self.path.parent)
-        return [path for path in files if path.suffix != ".ipynb" or path.name in code]
-
-    def fingerprint(self) -> str:
-        """Changes with the code, with the neighbours as they are now, and with our two packages."""
-        core = source_digest("**/*.py")
-        book = source_digest("**/*.py", folder=Path(__file__).parents[1])
-        digest = hashlib.sha256(json.dumps([what_runs(self.cells({})), core, book]).encode())
-        for path in self.neighbours():
-            digest.update(bytes(path.relative_to(self.path.parent)) + file_digest(path))
-        return digest.hexdigest()[:16]
+        language = {"name": "python", "pygments_lexer": "ipython3"}
+        return as_notebook(cells, {"language_info": language} | self.content["metadata"])

@@ -5,26 +5,20 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .. import live as live_figures
-from ..markup import claim_text, directive, fenced, table, verdict_words
+from ..markup import claim_text, directive, table, verdict_words
 
 
-def figure(
-    name: str, alt: str, caption: str, player: str = "", live: str = "", width: int = 560
-) -> str:
-    """A figure with its caption and downloads. On the web, a player or a live one may stand in."""
+def figure(name: str, alt: str, caption: str, live: str = "", width: int = 560) -> str:
+    """A figure with its caption and downloads. On the web, a live one may stand in."""
     caption = " ".join(caption.split())
     links = f"{{download}}`Data </data/{name}.csv>` · {{download}}`PNG </figures/{name}.png>`"
-    note = f"{caption} [{links}]{{.bats-downloads}}"
-    text = f"*The last frame of an animation.* {caption}" if player else note
     options = {"alt": " ".join(alt.split()), "width": f"{width}px"}
-    still = directive("figure", f"/figures/{name}.*", text, **options)
-    if player:
-        moving = f"{fenced('{raw} html', player)}\n\n{directive('div', 'bats-caption', note)}"
-    elif live:
-        moving = directive("bats-live", live_figures.checked_kind(live), still)
-    else:
-        return still
-    return f"{directive('only', 'html', moving)}\n\n{directive('only', 'latex', still)}"
+    note = f"{caption} [{links}]{{.bats-downloads}}"
+    web = directive("figure", f"/figures/{name}.svg", note, **options)
+    paper = directive("figure", f"/figures/{name}.png", caption, **options)
+    if live:
+        web = directive("bats-live", live_figures.checked_kind(live), web)
+    return f"{directive('only', 'html', web)}\n\n{directive('only', 'latex', paper)}"
 
 
 def verdict(claim: Mapping[str, Any]) -> str:
@@ -53,9 +47,9 @@ def verdict_table(claims: Iterable[Mapping[str, Any]]) -> str:
     return directive("table", "", rows, widths="70 30", **{"class": "bats-verdicts"})
 
 
-def verdict_box(claim: Mapping[str, Any], linked: bool = False) -> str:
-    """A claim with its verdict; its title can link to the cell that decides."""
-    title = _link(claim) if linked else " ".join(claim["title"].split())
+def verdict_box(claim: Mapping[str, Any]) -> str:
+    """A claim with its verdict."""
+    title = " ".join(claim["title"].split())
     heading = f"{verdict_words(claim).capitalize()}: {title}"
     style = {"class": f"bats-claim {claim['verdict']}"}
     return directive("admonition", heading, claim_text(claim), **style)

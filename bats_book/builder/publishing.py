@@ -1,66 +1,43 @@
-"""Moving a finished build into the output folder, touching only files that a build made."""
+"""Step 5, publish: moving a finished build into the output folder, over no one else's files."""
 
 import os
 import signal
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
 from pathlib import Path
 
-from .execution import say
-from .files import read_json, write_json
+from . import PRIVATE
+from .files import digest, names_in, read_json, write_json
 
-PRIVATE = ".bats-book"  # in the output folder: the list of our files, kept results, scratch space
-_DOCTREES = ".doctrees"
-_SPHINXS_FILES = (".buildinfo", "objects.inv", "searchindex.js")
-
-
-def _ours(out: Path) -> set[str]:
-    listing = out / PRIVATE / "files.json"
-    names = read_json(listing) if listing.exists() else []
-    return {name for name in names if not Path(name).is_absolute() and ".." not in Path(name).parts}
+_PUBLISHED = f"{PRIVATE}.json"  # the last build's files and their digests; a `clean` leaves it
+_MOVING = f"{PRIVATE}/files.json"  # files that are ours whatever they hold, as a move was cut short
 
 
-def _remember(out: Path, names: set[str]) -> None:
-    write_json(out / PRIVATE / "files.json", sorted(names))
-
-
-def _left_by_jupyter_book(out: Path) -> set[str]:
-    """The site of a plain `jupyter-book build`, known by a folder that only Sphinx puts here."""
-    if not (out / _DOCTREES).is_dir():
-        return set()
-    files = (path.relative_to(out) for path in (out / "html").rglob("*") if path.is_file())
-    return {
-        file.as_posix()
-        for file in files
-        if file.suffix == ".html" or file.parts[1].startswith("_") or file.name in _SPHINXS_FILES
-    }
-
-
-def _set_aside(out: Path) -> None:
-    """Move what a plain `jupyter-book build` left to a new folder."""
-    names = (out / f"jupyter-book-{n}" for n in count(1))
-    aside = next(path for path in names if not path.exists())
-    for name in [*_left_by_jupyter_book(out), _DOCTREES]:
-        os.renames(out / name, aside / name)
-    say(f"note: the site that plain Jupyter Book left is now in {aside}, which you can delete")
+def _ours(out: Path) -> dict[str, str | None]:
+    """The files that builds made, each with its digest if that is known."""
+    found = read_json(out / _PUBLISHED) if (out / _PUBLISHED).exists() else {}
+    found |= dict.fromkeys(read_json(out / _MOVING) if (out / _MOVING).exists() else [])
+    inside = (
+        name for name in found if not Path(name).is_absolute() and ".." not in Path(name).parts
+    )
+    return {name: found[name] for name in inside}
 
 
 def require_free(out: Path, names: Iterable[str]) -> None:
-    """Refuse to go on if writing these files would destroy one that no build made."""
-    ours = _ours(out) | _left_by_jupyter_book(out)
+    """Refuse to go on if writing these files would destroy somebody's work."""
+    ours = _ours(out)
     for name in names:
         path = out / name
-        blockers = [parent for parent in path.parents if parent.is_file()]
-        if path.is_dir() or (os.path.lexists(path) and name not in ours):
-            blockers.append(path)
-        if blockers:
+        nearest = next(each for each in [path, *path.parents] if os.path.lexists(each))
+        is_free = nearest.is_dir() if nearest != path else name in ours and path.is_file()
+        if not is_free:
             raise ValueError(
-                f"{blockers[0]} is in the way and no build made it; move it or change --out"
+                f"{nearest} is in the way and no build made it; move it or change --out"
             )
-        folder = next(parent for parent in path.parents if parent.exists())
-        if not os.access(folder, os.W_OK):
-            raise ValueError(f"cannot write to {folder}; allow that or change --out")
+        if nearest == path and ours[name] not in (None, digest(path)):
+            raise ValueError(f"{path} has been edited since a build made it; move it or delete it")
+        if not os.access(path.parent if nearest == path else nearest, os.W_OK):
+            raise ValueError(f"cannot write to {path.parent}; allow that or change --out")
 
 
 @contextmanager
@@ -73,20 +50,18 @@ def _uninterrupted() -> Iterator[None]:
             signal.signal(kind, handler)
 
 
-def publish(stage: Path, out: Path) -> None:
-    """Replace the last build's files by those in ``stage``."""
-    new = {path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file()}
-    require_free(out, sorted(new))
-    old = _ours(out)
+def publish(finished: Path, out: Path) -> None:
+    """Replace the last build's files by those in ``finished``."""
+    new, old = names_in(finished), set(_ours(out))
+    require_free(out, sorted(new | old))
+    write_json(finished / _PUBLISHED, {name: digest(finished / name) for name in sorted(new)})
     with _uninterrupted():
-        if (out / _DOCTREES).is_dir():
-            _set_aside(out)
-        _remember(out, old | new)  # should the power fail, the next build still knows its own
-        for name in new:
+        write_json(out / _MOVING, sorted(new | old))
+        for name in *new, _PUBLISHED:
             (out / name).parent.mkdir(parents=True, exist_ok=True)
-            os.replace(stage / name, out / name)
+            os.replace(finished / name, out / name)
         for name in old - new:
             with suppress(OSError):  # already gone, or the folder is not empty
                 (out / name).unlink()
                 os.removedirs((out / name).parent)
-        _remember(out, new)
+        (out / _MOVING).unlink()

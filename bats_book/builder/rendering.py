@@ -1,36 +1,31 @@
-"""Handing the laid-out pages to Jupyter Book."""
+"""Jupyter Book builds the stage. Its messages are told in terms of the author's files."""
 
+import io
 import os
 import re
 import shutil
-from copy import deepcopy
+import sys
+from contextlib import redirect_stderr, redirect_stdout
+from difflib import SequenceMatcher
 from pathlib import Path
-from threading import Event
-from typing import Any
 
-import yaml
+from jupyter_book.cli.main import build as jupyter_book
 
-from .. import BuildError, live, processes
-from .config import Repository
+from .. import BuildError, processes
+from . import NOTE, note, say
+from .files import read_text
+from .staging import LINES_PER_CELL, update
 
 PDF = "bats-book.pdf"
 TEX_PACKAGES = (
     "texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf latexmk "
     "xindy tex-gyre"
 )
-# Warnings fail a build, but not these, which ordinary notebooks cause.
-_HARMLESS = [
-    "myst.domains",  # as in every Jupyter Book
-    "myst.header",  # a heading that skips a level
-    "misc.highlighting_failure",
-    "myst-nb.lexer",  # a notebook that never ran does not know its language
-    "mystnb.unknown_mime_type",  # `outputs` has a note for these two
-    "mystnb.mime_priority",
-]
-_EXTENSIONS = [f"{__package__}.{name}" for name in ("extension", "like_jupyter", "on_paper")]
-_REFUSAL = f"{__package__}.refusal"
-_SYNTAX = ["attrs_inline", "colon_fence", "dollarmath"]  # what `pages` writes
-_USUAL_SYNTAX = ["linkify", "substitution", "tasklist"]  # the rest of Jupyter Book's default
+_LEVEL = "(?:WARNING|ERROR|SEVERE|CRITICAL): "
+_MESSAGE = re.compile(
+    rf"^(?:(?P<file>.+?)(?::(?P<line>\d+))?:+ )?{_LEVEL}(?P<text>.*(?:\n(?!.*{_LEVEL}).+){{0,2}})",
+    re.MULTILINE,
+)
 
 
 def require_tex() -> None:
@@ -42,93 +37,97 @@ def require_tex() -> None:
         )
 
 
-def configure(
-    config: dict[str, Any], folder: Path, repository: Repository | None = None, **ours: Any
+def render(
+    draft: Path, stage: Path, source: Path, out: Path, pdf: bool, allow_warnings: bool
 ) -> None:
-    """Write the book's `_config.yml` into ``folder``, with what every build needs.
+    """Bring the stage up to the draft, and make the site and the PDF in ``out``.
 
-    ``ours`` are the settings of our Sphinx extensions.
+    Sphinx keeps what it has read only if that gave no warning, and only pages have changed.
     """
-    from sphinx.util import texescape
-
-    def extend(parent: dict[str, Any], name: str, more: list[str]) -> None:
-        parent[name] = list(dict.fromkeys([*(parent.get(name) or []), *more]))
-
-    config = deepcopy(config)
-    parse, sphinx = config.setdefault("parse", {}), config.setdefault("sphinx", {})
-    settings = sphinx.setdefault("config", {})
-    sphinx["recursive_update"] = True  # or `html_theme_options` would wipe out the other options
-    config["repository"] = _for_the_theme(repository)
-    if repository:
-        link = f'<p>Source: <a href="{repository.address}">{repository.address}</a></p>'
-        config.setdefault("html", {}).setdefault("extra_footer", link)
-
-    # A list in `sphinx.config` takes the place of Jupyter Book's own, so ours goes where it counts.
-    parse.setdefault("myst_enable_extensions", _USUAL_SYNTAX)
-    for usual, name, more in [
-        (parse, "myst_enable_extensions", _SYNTAX),
-        (config, "exclude_patterns", ["notebooks"]),  # those are for download
-        (settings, "suppress_warnings", _HARMLESS),
-    ]:
-        extend(settings if name in settings else usual, name, more)
-    listed = [name for name in sphinx.get("extra_extensions", []) if name != _REFUSAL]
-    sphinx["extra_extensions"] = [*listed, *_EXTENSIONS]
-
-    # Papermill has run the notebooks, and not even one's own metadata may have it run again.
-    settings |= {"nb_execution_mode": "off", "nb_execution_excludepatterns": ["*"]}
-    config["execute"] = {"stderr_output": config.get("execute", {}).get("stderr_output", "show")}
-    settings |= {"nb_render_markdown_format": "myst", "nb_merge_streams": True}
-    settings |= {"bats_live_folder": live.folder(), **ours}
-    settings["bats_source_folder"] = repository.folder if repository else ""
-
-    # Jupyter Book documents these two options, but does not pass them on.
-    settings.setdefault("myst_dmath_double_inline", parse.get("myst_dmath_double_inline", True))
-    if style := config.get("bibtex_reference_style"):
-        settings["bibtex_reference_style"] = style
-    if title := config.get("title"):  # Jupyter Book would hand it to TeX as code
-        texescape.init()
-        document = config.setdefault("latex", {}).setdefault("latex_documents", {})
-        document.setdefault("title", texescape.escape(title, "xelatex"))
-    (folder / "_config.yml").write_text(yaml.safe_dump(config, sort_keys=False))
+    built = stage / "_build"
+    was_clean = (built / "no-warnings").exists()
+    (built / "no-warnings").unlink(missing_ok=True)
+    if not (update(stage, draft) and was_clean):
+        shutil.rmtree(built, ignore_errors=True)
+    say("building the site and the PDF" if pdf else "building the site")
+    logs = [_jupyter_book(stage, builder) for builder in (["html", "latex"] if pdf else ["html"])]
+    found = dict.fromkeys(messages("\n\n".join(logs), stage, source))
+    note(*(message.replace(NOTE, "", 1) for message in found if NOTE in message))
+    warnings = [message for message in found if NOTE not in message]
+    if warnings and not allow_warnings:
+        advice = "Mend that, or publish with --allow-warnings."
+        raise BuildError(f"Sphinx warns:{_indented(warnings)}\n{advice}")
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if not found:
+        (built / "no-warnings").touch()
+    (built / "html").rename(out / "html")
+    if pdf:
+        _typeset(built / "latex").rename(out / PDF)
 
 
-def _for_the_theme(repository: Repository | None) -> dict[str, str]:
-    """An empty URL too must be given, or Jupyter Book's own repository takes its place."""
-    if not repository or not repository.suits_the_theme:
-        return {"url": ""}
-    return {"url": repository.address, "branch": repository.branch}
-
-
-def sphinx(folder: Path, builder: str) -> str:
-    """Build ``"html"`` or ``"latex"`` under `_build`. Returns the log, which has the warnings."""
-    options = ["build", ".", "-q", "--builder", builder]
-    status, log = processes.command("jupyter_book.cli.main:main", options, folder, Event(), {})
-    product = "site" if builder == "html" else "PDF"
-    if status or "WARNING" in log:  # Sphinx only warns of a file that it could not write
-        processes.require_room(log, f"the {product}", folder)
-    if status:
-        cause = log.partition("Traceback (most recent call last)")[0].strip() or log
-        raise _failure(product, cause.splitlines()[-20:], folder)
+def _jupyter_book(stage: Path, builder: str) -> str:
+    """Build ``"html"`` or ``"latex"`` under the stage's `_build`. Returns Sphinx's log."""
+    shutil.rmtree(stage / "_build" / builder, ignore_errors=True)
+    printed, failure = io.StringIO(), None
+    with redirect_stdout(io.StringIO()), redirect_stderr(printed):
+        try:
+            jupyter_book([str(stage), "-q", "--builder", builder], standalone_mode=False)
+        except (RuntimeError, SystemExit) as error:
+            failure = error.__cause__ or error
+    if isinstance(failure, KeyboardInterrupt):
+        raise failure
+    log = re.sub(r"\x1b\[[\d;]*m", "", printed.getvalue()).replace(f"{stage}{os.sep}", "")
+    if failure:
+        raise BuildError(
+            f"Jupyter Book failed:{_indented([*log.splitlines()[-20:], str(failure)])}"
+        )
     return log
 
 
-def typeset(folder: Path) -> tuple[Path, list[str]]:
-    """Make the PDF from Sphinx's LaTeX. Returns it, and the characters that its fonts lack."""
-    latex = folder / "_build" / "latex"
+def messages(log: str, stage: Path, source: Path) -> list[str]:
+    """Each message of Sphinx's log, after the notebook and cell, or the page and line."""
+    found = []
+    for message in _MESSAGE.finditer(log):
+        # Sphinx may append a suffix of its own to a name that already has one.
+        file = re.sub(r"(\.ipynb|\.md)\.rst$", r"\1", message["file"] or "").replace(os.sep, "/")
+        line, unit = int(message["line"] or 0), "line"
+        is_chapter = file.endswith(".ipynb") and os.path.isfile(source / "notebooks" / file)
+        place = f"notebooks/{file}" if is_chapter else f"book/{file}"
+        if not os.path.isfile(source / place):
+            place = file
+        elif file.endswith(".ipynb"):
+            line, unit = line // LINES_PER_CELL, "cell"
+        elif file.endswith(".md"):
+            line = _line_before_filling_in(line, source / place, stage / file)
+        text = " ".join(re.sub(r"(?<=cell outputs) of cell \d+", "", message["text"]).split())
+        found.append(": ".join(filter(None, [f"{place}, {unit} {line}" if line else place, text])))
+    return found
+
+
+def _line_before_filling_in(line: int, template: Path, page: Path) -> int:
+    """The line of a template that became this line of its page, or where that passage starts."""
+    before, after = (read_text(path).split("\n") for path in (template, page))
+    for change, start, _, first, end in SequenceMatcher(None, before, after).get_opcodes():
+        if first < line <= end:
+            return start + (line - first if change == "equal" else 1)
+    return line
+
+
+def _typeset(latex: Path) -> Path:
+    """Make the PDF from Sphinx's LaTeX. Jupyter Book's own way would need `make`."""
     (main,) = (path for path in latex.glob("*.tex") if b"\\begin{document}" in path.read_bytes())
     options = ["-pdf", "-dvi-", "-ps-", "-interaction=nonstopmode", "-halt-on-error", main.name]
     variables = {"XINDYOPTS": "-L english -C utf8 -M sphinx.xdy"}  # as in Sphinx's own Makefile
-    latexmk = [shutil.which("latexmk") or "latexmk", *options]
-    status, log = processes.program(latexmk, latex, Event(), variables)
+    status, log = processes.run([shutil.which("latexmk") or "latexmk", *options], latex, variables)
     if status:
-        processes.require_room(log, "the PDF", folder)
-        faults = re.findall(r"^(?:! |l\.\d).*", log, re.MULTILINE)
-        raise _failure("PDF", faults[:20] or log.splitlines()[-20:], folder)
+        faults = re.findall(r"^(?:! |l\.\d).*", log, re.MULTILINE)[:20]
+        raise BuildError(f"TeX failed:{_indented(faults or log.splitlines()[-20:])}")
     transcript = main.with_suffix(".log").read_text("utf-8", "replace")
-    lacking = re.findall(r"Missing character: There is no (\S+)", transcript)
-    return main.with_suffix(".pdf"), sorted(set(lacking))
+    if lacking := sorted(set(re.findall(r"Missing character: There is no (\S+)", transcript))):
+        note(f"the PDF leaves out what its fonts lack: {' '.join(lacking)}")
+    return main.with_suffix(".pdf")
 
 
-def _failure(product: str, lines: list[str], folder: Path) -> BuildError:
-    details = "".join(f"\n    {line}" for line in lines if line).replace(f"{folder}{os.sep}", "")
-    return BuildError(f"Jupyter Book could not build the {product}:{details}")
+def _indented(lines: list[str]) -> str:
+    return "".join(f"\n    {line}" for line in lines if line)

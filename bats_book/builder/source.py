@@ -6,38 +6,25 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from sphinx_external_toc.parsing import MalformedError, parse_toc_data
+import yaml
+from sphinx_external_toc.parsing import parse_toc_data
 
 from ..parameters import require_known
-from .files import copy_file, copy_tree, read_yaml, visible
+from .files import read_yaml, reading
 from .notebook import Notebook
 
 PACKAGED = Path(__file__).parents[1] / "source"  # only in an installed wheel
+INSTALLED = PACKAGED, *Path(__file__).parents[2:4]  # or a checkout, or a copy around `library/`
 PARTS = ("_config.yml", "book", "notebooks")
+_SPHINXS_PAGES = {"search", "genindex", "py-modindex"}
 
 
-def locate(folder: Path | None = None) -> Path:
-    """The folder named; or the current one if it holds the book; or the book that came with us."""
-    candidates = [folder] if folder else [Path.cwd(), PACKAGED, Path(__file__).parents[2]]
+def locate(*candidates: Path) -> Path:
+    """The first of these folders that holds a book."""
     for candidate in candidates:
         if all((candidate / part).exists() for part in (*PARTS, "book/_toc.yml")):
             return candidate.resolve()
     raise ValueError(f"{candidates[0]} does not hold the book's source ({', '.join(PARTS)})")
-
-
-def page_name(file: str) -> str:
-    """A page's name, which is the same whatever its format."""
-    return re.sub(r"\.(md|ipynb|rst)$", "", file)
-
-
-def _contents(source: Path) -> tuple[set[str], set[str]]:
-    """The pages that the table of contents names, and its patterns."""
-    path = source / "book" / "_toc.yml"
-    try:
-        contents = parse_toc_data(read_yaml(path))
-    except MalformedError as error:
-        raise ValueError(f"{path} is no table of contents: {error}") from None
-    return set(map(page_name, contents)), contents.globs()
 
 
 def notebook_files(source: Path) -> list[Path]:
@@ -47,27 +34,24 @@ def notebook_files(source: Path) -> list[Path]:
 
 def notebooks(source: Path) -> dict[str, Notebook]:
     """The chapters, by name: the notebooks that the table of contents lists."""
-    names, patterns = _contents(source)
-    return {
-        path.stem: Notebook.read(path)
-        for path in notebook_files(source)
-        if path.stem in names or any(fnmatchcase(path.stem, pattern) for pattern in patterns)
-    }
-
-
-def require_listed_pages(source: Path) -> None:
-    """Refuse a table of contents that lists a page which is not there, or is a broken notebook."""
-    pages = [path.relative_to(source / "book").as_posix() for path in visible(source / "book")]
-    present = {*map(page_name, pages), *(path.stem for path in notebook_files(source))}
-    listed, _ = _contents(source)
-    for page in pages:
-        if page.endswith(".ipynb") and page_name(page) in listed:
-            Notebook.read(source / "book" / page)  # Sphinx would crash without naming it
-    if missing := sorted(listed - present):
-        raise ValueError(
-            f"book/_toc.yml lists {missing[0]!r}, which is neither a page in book/ nor a notebook "
-            "directly in notebooks/"
-        )
+    path, files = source / "book" / "_toc.yml", notebook_files(source)
+    entries = read_yaml(path)
+    with reading(path):
+        contents = parse_toc_data(entries)
+    listed = {re.sub(r"\.(md|ipynb|rst)$", "", file) for file in contents}
+    names = {file.stem for file in files}
+    for name in sorted(listed - names):
+        if not any((source / "book" / f"{name}.{end}").exists() for end in ("md", "ipynb", "rst")):
+            raise ValueError(
+                f"book/_toc.yml lists {name!r}, which is neither a page in book/ nor a notebook "
+                "directly in notebooks/"
+            )
+    pages = names | {page.stem for page in (source / "book").glob("*.md")}
+    listed |= {name for name in pages for glob in contents.globs() if fnmatchcase(name, glob)}
+    for name in listed:
+        if name.lower() in _SPHINXS_PAGES:
+            raise ValueError(f"the site has a page {name!r} of its own; give yours another name")
+    return {file.stem: Notebook.read(file) for file in files if file.stem in listed}
 
 
 def select(names: Sequence[str], word: str) -> str:
@@ -86,6 +70,18 @@ def select(names: Sequence[str], word: str) -> str:
     return found[0]
 
 
+def read_settings(path: Path) -> dict[str, Any]:
+    """A file of parameters. Their defaults, not YAML, decide what ``007`` or ``no`` means."""
+    settings = read_yaml(path, as_typed=True)
+    top = yaml.compose(path.read_bytes())
+    for mapping in [top, *(value for _, value in top.value)] if settings else []:
+        names = [key.value for key, _ in mapping.value] if mapping.id == "mapping" else []
+        for name in names:
+            if names.count(name) > 1:  # YAML would keep the last without a word
+                raise ValueError(f"{name} is set twice in {path}")
+    return settings
+
+
 def assign(
     chapters: Mapping[str, Notebook], selected: Sequence[str], settings: Sequence[Mapping[str, Any]]
 ) -> dict[str, dict[str, Any]]:
@@ -100,22 +96,10 @@ def assign(
         sections_last = sorted(entries.items(), key=lambda item: isinstance(item[1], dict))
         for key, value in sections_last:
             if isinstance(value, dict) and key not in known:
-                given[select(list(chapters), key)] |= {str(k): v for k, v in value.items()}
+                given[select(list(chapters), key)] |= value
                 continue
             require_known("parameter", key, known)
             for name in selected:
                 if key in chapters[name].parameters:
                     given[name][key] = value
     return given
-
-
-def copy(source: Path, target: Path) -> None:
-    """Copy the book's source out for editing, over nothing."""
-    for part in *PARTS, "_toc.yml":
-        if (target / part).exists():
-            raise ValueError(f"{target / part} already exists; copy into another folder")
-    for folder in "book", "notebooks":
-        copy_tree(source / folder, target / folder)
-    for file in "_config.yml", "_toc.yml":
-        if (source / file).exists():  # the second is only there for plain Jupyter Book
-            copy_file(source / file, target / file)

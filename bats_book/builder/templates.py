@@ -10,9 +10,8 @@ import jinja2
 
 from .. import BuildError, markup
 from ..claims import GRADES, VERDICTS
-from . import chapters, downloads, pages, rendering
-from .arguments import usage
-from .files import read_json, read_text, visible
+from . import chapters, downloads, pages
+from .files import names_in, read_json, read_text
 
 # A `<<` that its paragraph does not close is text, such as a shift. Jinja sees a stand-in for it.
 _UNCLOSED = re.compile(r"<<(?!(?:.|\n(?!\s*\n))*?>>)")
@@ -29,21 +28,18 @@ def fill_in(book: Path, folder: Path, notice: str, facts: Mapping[str, Any]) -> 
         pages=pages,
         verdicts=VERDICTS,
         grades=GRADES,
-        tex=rendering.TEX_PACKAGES,
-        usage=usage,
         measurements={path.stem: read_json(path) for path in book.glob("measurements/*.json")},
     )
     templates.filters["code"] = markup.code
-    for path in visible(book):
-        name = path.relative_to(book)
-        if path.suffix != ".md" or name.parts[0] == "_static" or not (folder / name).exists():
+    for name in names_in(folder):
+        if not name.endswith(".md") or name.startswith("_static/") or not (book / name).exists():
             continue
-        template = _UNCLOSED.sub(_STAND_IN, read_text(path))
+        template = _UNCLOSED.sub(_STAND_IN, read_text(book / name))
         try:
             text = templates.from_string(template).render(facts).replace(_STAND_IN, "<<")
         except Exception as error:  # a template can call anything
             raise BuildError(
-                f"book/{name.as_posix()}, line {_line(error)}, could not be filled in: {error}\n"
+                f"book/{name}, line {_line(error)}, could not be filled in: {error}\n"
                 "Text between <% raw %> and <% endraw %> is left as it is."
             ) from None
         text = text.replace(downloads.INSTALL_MARK, downloads.install_lines(facts["repository"]))

@@ -4,11 +4,11 @@
 """
 
 import hashlib
+import sys
 import tempfile
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from threading import Event
 
 from .. import BuildError, processes
 from .bundle import WEB, bundle
@@ -39,7 +39,7 @@ def _checked_name(key: str, kernels: Path) -> str:
     return f"{key}-{_fingerprint(kernels.read_text('latin-1'))}.js"
 
 
-def compile_kernels(store: Path, stop: Event) -> Path:
+def compile_kernels(store: Path) -> Path:
     """The file that holds the compiled kernels. One in ``store`` is reused if it is up to date."""
     key = _kernels_key()
     for kept in store.glob(f"{key}-*.js"):
@@ -51,8 +51,9 @@ def compile_kernels(store: Path, stop: Event) -> Path:
         # the usual code, so it gets a cache of its own.
         variables = {"NUMBA_OPT": "0", "NUMBA_CACHE_DIR": scratch, "NUMBA_DISABLE_JIT": "0"}
         made = Path(scratch, "kernels.js")
-        entry = f"{__name__}.export:main"
-        status, log = processes.command(entry, [str(made)], Path(scratch), stop, variables)
+        script = f"import gc; gc.set_threshold({processes.GC_THRESHOLD}); import {__name__}.export"
+        command = [sys.executable, "-P", "-c", f"{script} as e; e.main()", str(made)]
+        status, log = processes.run(command, Path(scratch), variables)
         if status:
             details = "".join(f"\n    {line}" for line in log.strip().splitlines()[-8:])
             raise BuildError(f"the kernels cannot be compiled for a browser:{details}")

@@ -14,8 +14,8 @@ from books import ROOT, run
 from chapters import NOTEBOOKS
 
 import bats_core as bats
+from bats_book import cli
 from bats_book.builder import source
-from bats_book.builder.arguments import parsers, usage
 from bats_book.builder.rendering import TEX_PACKAGES
 
 
@@ -57,22 +57,20 @@ def test_the_commands_and_their_parameters_exist(name):
     ours = [words[1:] for words in commands if words and words[0].endswith("bats-book")]
     assert ours
     for words in ours:
-        options = vars(parsers()[""].parse_args(words))
+        options = vars(cli.parse(words))
         for word in options.get("only", []):
             NOTEBOOKS[source.select(list(NOTEBOOKS), word)].values(given=dict(options["pairs"]))
 
 
-def test_the_manual_quotes_the_commands_help_and_tex_packages():
+def test_the_manual_has_every_option_of_the_command_and_the_tex_packages(capsys):
     page = " ".join((ROOT / "book" / "command.md").read_text().replace("\\\n", "").split())
-    for command in filter(None, parsers()):
-        assert " ".join(usage(command).split()) in page
+    for command in "build", "check", "serve", "copy":
+        with pytest.raises(SystemExit):
+            cli.parse([command, "--help"])
+    options = set(re.findall(r"\[(-[\w-]+)", capsys.readouterr().out)) - {"-h"}
+    assert options == set(re.findall(r"`(--?[a-z][\w-]*)", page))
     assert TEX_PACKAGES in page
     assert set(TEX_PACKAGES.split()) <= set(re.split(r"[\s)]", (ROOT / ".ci" / "run").read_text()))
-
-
-def test_quoted_help_has_none_of_the_colours_of_python_3_14(monkeypatch):
-    monkeypatch.setattr("argparse.ArgumentParser.format_help", lambda _: "\x1b[1;34musage:\x1b[0m")
-    assert usage("build") == "usage:"
 
 
 @pytest.mark.parametrize(
@@ -105,9 +103,7 @@ def test_the_api_page_lists_the_whole_interface():
 
 def test_the_library_needs_none_of_the_books_packages():
     loaded = run(sys.executable, "-c", "import sys, bats_core.theory; print(*sys.modules)").split()
-    assert not {"matplotlib", "papermill", "IPython", "bats_book", "bats_core.companion"} & set(
-        loaded
-    )
+    assert not {"matplotlib", "papermill", "IPython", "bats_book"} & set(loaded)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +112,7 @@ def test_the_library_needs_none_of_the_books_packages():
 def test_imports_go_one_way(folder, forbidden):
     pattern = re.compile(rf"^\s*(from|import) .*\b{forbidden}\b", re.MULTILINE)
     importers = {p.name for p in (ROOT / folder).rglob("*.py") if pattern.search(p.read_text())}
-    assert importers <= {"companion.py"}  # the old name of bats_book
+    assert importers == set()
 
 
 def test_a_chapter_needs_nothing_that_colab_lacks():
@@ -125,19 +121,18 @@ def test_a_chapter_needs_nothing_that_colab_lacks():
     assert not {"papermill", "sphinx", "nbformat", "bats_book.builder"} & loaded
 
 
-@pytest.mark.parametrize(
-    ("schema", "name"),
-    [("github-workflows", ".github/workflows/book.yml"), ("citation-file-format", "CITATION.cff")],
-)
-def test_a_file_meets_its_schema(schema, name):
-    options = "--builtin-schema", f"vendor.{schema}", "--force-filetype", "yaml"
-    assert "ok" in run(sys.executable, "-m", "check_jsonschema", *options, name)
+def test_the_citation_meets_its_schema():
+    options = "--builtin-schema", "vendor.citation-file-format", "--force-filetype", "yaml"
+    assert "ok" in run(sys.executable, "-m", "check_jsonschema", *options, "CITATION.cff")
 
 
 def test_only_the_deployment_may_write():
-    workflow = yaml.safe_load((ROOT / ".github" / "workflows" / "book.yml").read_text())
-    assert workflow["permissions"] == {"contents": "read"}
-    assert [name for name, job in workflow["jobs"].items() if "permissions" in job] == ["deploy"]
+    workflows = [yaml.safe_load(path.read_text()) for path in ROOT.glob(".github/workflows/*")]
+    assert all(each["permissions"] == {"contents": "read"} for each in workflows)
+    jobs = [
+        name for each in workflows for name, job in each["jobs"].items() if "permissions" in job
+    ]
+    assert jobs == ["deploy"]
 
 
 def test_a_new_process_loads_the_kernels_without_numbas_compiler():

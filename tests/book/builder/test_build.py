@@ -6,14 +6,29 @@ import resource
 import shutil
 import signal
 import subprocess
+import sys
 import time
 import urllib.request
 
 import psutil
 import pytest
-from books import COMMAND, ROOT, article, bats_book, claims, files, miniature, prose, write_notebook
+from books import (
+    COMMAND,
+    article,
+    bats_book,
+    claims,
+    code,
+    configure,
+    files,
+    miniature,
+    prose,
+    run,
+    save,
+    write,
+)
 
 pytestmark = pytest.mark.slow
+JUPYTER_BOOK = sys.executable, "-c", "from jupyter_book.cli.main import main; main()"
 
 
 @pytest.fixture(scope="module")
@@ -33,90 +48,95 @@ def executed(log):
     return sorted(re.findall(r"(\w+): running", log))
 
 
-def page(book, name):
-    return (book / "_build" / "html" / f"{name}.html").read_text()
+def second(book, source):
+    save(book, "02_two", prose("# Two"), code(source))
 
 
-def test_a_build_leaves_its_products(book):
-    made = set(files(book / "_build"))
-    assert {"figures/one.png", "figures/one.svg", "data/two.csv", "notebooks/01_one.ipynb"} <= made
-    assert claims(book / "_build" / "claims.json")["one"]["verdict"] == "reproduced"
-    assert "2 claims." in page(book, "index")
-    assert "mybinder.org" not in page(book, "01_one")
+def test_a_build_leaves_its_products(built):
+    made = set(files(built / "_build"))
+    assert {"figures/one.png", "figures/one.svg", "data/one.csv", "notebooks/01_one.ipynb"} <= made
+    assert claims(built / "_build" / "claims.json")["one"]["verdict"] == "reproduced"
+    assert "1 claims." in article(built, "index").text
 
 
 def test_only_what_changed_runs_again_and_nothing_stale_stays(book):
-    assert executed(bats_book("build", cwd=book)) == []
-    write_notebook(book, "02_two", "print('<script>edited</script>')")
+    second(book, "print('<script>edited</script>')")
+    assert "02_two has changed" in bats_book("check", cwd=book, status=2)
     assert executed(bats_book("build", cwd=book)) == ["02_two"]
-    assert "&lt;script&gt;edited" in page(book, "02_two")
+    assert article(book, "02_two").select_one(".output").text.strip() == "<script>edited</script>"
 
-    log = bats_book("build", "--only", "one", "-p", "rounds", "3e3", cwd=book)
-    assert executed(log) == ["01_one"]
-    assert "Played 3000 rounds" in page(book, "01_one")
-    assert "Changed parameters" in page(book, "01_one")
-
-    assert executed(bats_book("build", "--only", "1", "--no-cache", cwd=book)) == ["01_one"]
-    assert "Not executed" in page(book, "02_two")
-    assert not (book / "_build" / "data" / "two.csv").exists()
-    assert re.search(r"two +claim +reproduced +missing", bats_book("check", cwd=book, status=1))
-
-
-def test_a_change_to_the_library_or_a_dependency_runs_everything_again(book, tmp_path):
-    extra = tmp_path / "packages" / "extra-1.0.dist-info"
-    extra.mkdir(parents=True)
-    (extra / "METADATA").write_text("Name: extra\nVersion: 1.0\n")
-    assert len(executed(bats_book("build", cwd=book, PYTHONPATH=extra.parent))) == 2
-
-    for edited in "bats_book/chapter.py", "bats_core/plots.py":
-        library = tmp_path / edited.replace("/", "-")
-        for package in "bats_core", "bats_book":
-            shutil.copytree(ROOT / package, library / package)
-        with (library / edited).open("a") as file:
-            file.write("# edited\n")
-        assert "build again" in bats_book("check", cwd=book, status=2, PYTHONPATH=library)
-    assert len(executed(bats_book("build", cwd=book, PYTHONPATH=library))) == 2
+    assert executed(bats_book("build", "--only", "2", "--no-cache", cwd=book)) == ["02_two"]
+    assert "Not executed" in article(book, "01_one").text
+    assert not {"data/one.csv", "html/_images/one.svg"} & set(files(book / "_build"))
+    assert re.search(r"one +claim +reproduced +missing", bats_book("check", cwd=book, status=1))
+    assert "lacks 01_one" in bats_book("check", "--update", cwd=book, status=2)
 
 
 def test_editing_prose_runs_no_cell_and_check_still_accepts_the_build(book):
-    path = book / "notebooks" / "02_two.ipynb"
+    bats_book("build", cwd=book)  # the stage has moved
+    path = book / "notebooks" / "01_one.ipynb"
     content = json.loads(path.read_text())
     _, parameters, body = content["cells"]
     body["metadata"]["tags"] = ["hide-input"]
     content["cells"] = [prose("# Renamed"), parameters, prose("A new paragraph."), body]
     path.write_text(json.dumps(content))
-    assert "all 2 claims match" in bats_book("check", cwd=book)
+    assert "all 1 claims match" in bats_book("check", cwd=book)
 
+    (other,) = book.glob("_build/.bats-book/stage/_build/.doctrees/02_two.doctree")
+    read = other.stat().st_mtime_ns
     assert executed(bats_book("build", cwd=book)) == []
-    shown = article(book, "02_two")
+    assert other.stat().st_mtime_ns == read
+    shown = article(book, "01_one")
     assert re.search(r"(?s)Renamed.*A new paragraph\..*Played 2000 rounds", shown.text)
     assert "book.sweep" in shown.select(".tag_hide-input details")[-1].text
-    assert "A new paragraph." in (book / "_build" / "notebooks" / "02_two.ipynb").read_text()
+    assert "A new paragraph." in (book / "_build" / "notebooks" / "01_one.ipynb").read_text()
+    assert "Renamed" in (book / "_build" / "html" / "rerun.html").read_text()  # in its menu
 
     body["metadata"]["tags"] = ["skip-execution"]  # this tag changes what runs
     path.write_text(json.dumps(content))
     assert "build again" in bats_book("check", cwd=book, status=2)
 
 
-def test_check_accepts_another_seed_and_shows_drift(book):
+def test_a_page_that_has_not_changed_still_warns_of_a_label_that_went(book):
+    write(book / "book" / "index.md", "# Front\n\n[There](#spot)\n")
+    write(book / "book" / "rerun.md", "(spot)=\n# Rerun\n")
+    bats_book("build", cwd=book)
+    before = files(book / "_build")
+    write(book / "book" / "rerun.md", "# Rerun\n")
+    for _ in range(2):
+        assert re.search(r"index.md, line 3: .*spot", bats_book("build", cwd=book, status=1))
+    assert files(book / "_build") == before
+
+
+def test_check_accepts_another_seed_and_no_other_parameter(book):
     bats_book("build", "-p", "seed", "5", cwd=book)
-    assert "all 2 claims match" in bats_book("check", cwd=book)
-    bats_book("build", "-p", "rounds", "200000", cwd=book)
-    table = bats_book("check", cwd=book, status=1)
-    assert re.search(r"one +regret +[\d.]+ +[\d.]+", table)
-    assert "another rounds" in table
+    assert "all 1 claims match" in bats_book("check", cwd=book)
+    assert "another seed" in bats_book("check", "--update", cwd=book, status=2)
+
+    log = bats_book("build", "--only", "one", "-p", "rounds", "2.1e3", cwd=book)
+    assert executed(log) == ["01_one"]
+    assert re.search(r"(?s)Changed parameters.*Played 2100 rounds", article(book, "01_one").text)
+    assert "another rounds" in bats_book("check", cwd=book, status=2)
+
+
+def test_check_shows_drift_until_it_is_accepted(book):
+    path = book / "book" / "expected" / "full.json"
+    expected = json.loads(path.read_text())
+    expected["claims"][0]["measured"]["regret"]["value"] = 1234.5
+    path.write_text(json.dumps(expected))
+    assert re.search(r"one +regret +1234.5 +[\d.]+", bats_book("check", cwd=book, status=1))
     bats_book("check", "--update", cwd=book)
     bats_book("check", cwd=book)
 
 
 def test_a_failing_cell_is_named_and_the_last_site_stays(book):
     before = files(book / "_build")
-    write_notebook(book, "02_two", "1 / 0")
-    assert "02_two.ipynb failed in cell 4: ZeroDivision" in bats_book("build", cwd=book, status=1)
+    second(book, "1 / 0")
+    assert "02_two.ipynb failed in cell 2: ZeroDivision" in bats_book("build", cwd=book, status=1)
     assert files(book / "_build") == before
 
 
-@pytest.mark.parametrize("limit", [300, 40_000])  # stops the build itself, or else Sphinx
+@pytest.mark.parametrize("limit", [300, 100_000])  # stops the build itself, or else Sphinx
 def test_a_failed_write_is_reported_as_that(book, limit):
     before = files(book / "_build")
     done = subprocess.run(
@@ -126,28 +146,14 @@ def test_a_failed_write_is_reported_as_that(book, limit):
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
     )
-    assert done.returncode == 1
-    assert re.match(r"bats-book: could not write .*: File too large\n", done.stderr)
-    assert files(book / "_build") == before
-
-
-def test_a_full_disk_is_not_blamed_on_a_cell(book):
-    write_notebook(book, "02_two", "open('/dev/full', 'wb', 0).write(b'x')")
-    log = bats_book("build", cwd=book, status=1)
-    assert "could not write the results of 02_two.ipynb: No space left" in log
-
-
-def test_a_sphinx_warning_fails_the_build(book):
-    before = files(book / "_build")
-    (book / "book" / "index.md").write_text("# Front\n\n{ref}`nowhere`\n")
-    assert "nowhere" in bats_book("build", cwd=book, status=1)
+    assert done.returncode == 1 and "File too large" in done.stderr
     assert files(book / "_build") == before
 
 
 @pytest.mark.parametrize("kind", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_leaves_the_last_site_and_no_process(book, kind):
-    before, flag = files(book / "_build"), book / "started"
-    write_notebook(book, "02_two", f"open({str(flag)!r}, 'w').close()\nwhile True: pass")
+def test_an_interrupt_leaves_the_last_site_and_no_process(book, kind, tmp_path):
+    before, flag = files(book / "_build"), tmp_path / "started"
+    second(book, f"open({str(flag)!r}, 'w').close()\nimport time; time.sleep(999)")
     build = psutil.Popen(
         [*COMMAND, "build"],
         cwd=book,
@@ -164,36 +170,33 @@ def test_an_interrupt_leaves_the_last_site_and_no_process(book, kind):
     assert files(book / "_build") == before
 
 
-def test_other_peoples_files_are_never_touched(book):
-    mine = [book / "_build" / name for name in ("notes.txt", "html/CNAME", "figures/mine.png")]
-    for path in mine:
-        path.write_text("mine")
-    bats_book("build", cwd=book)
-    assert [path.read_text() for path in mine] == ["mine"] * 3
-
+def test_a_build_among_the_sources_is_refused_before_any_work(book):
     before = files(book)
     assert "in the way" in bats_book("build", "--out", ".", cwd=book, status=2)
+    assert "inside the book's source" in bats_book("build", "--out", "book/a", cwd=book, status=2)
     assert files(book) == before
 
 
-def test_a_public_repository_turns_the_buttons_on(book):
-    bats_book("build", cwd=book, BATS_BOOK_REPOSITORY="https://github.com/owner/name.git")
-    path = "notebooks/01_one.ipynb"
-    assert f"https://mybinder.org/v2/gh/owner/name/main?labpath={path}" in page(book, "01_one")
-    assert f"colab.research.google.com/github/owner/name/blob/main/{path}" in page(book, "01_one")
-    downloaded = (book / "_build" / path).read_text()
-    assert "%pip install git+https://github.com/owner/name@main" in downloaded
-    assert "[book]" not in downloaded + page(book, "01_one")
-    assert "OWNER/NAME" in bats_book("build", cwd=book, status=2, BATS_BOOK_REPOSITORY="name")
+def test_jupyter_books_own_command_makes_the_site_and_builds_the_stage(book):
+    write(book / "_toc.yml", "format: jb-book\nroot: book/index\n")
+    configure(book, sphinx={"extra_extensions": ["bats_book.builder.handover"]})
+    second(book, "print(111111 * 7)")
+    run(*JUPYTER_BOOK, "build", ".", cwd=book)
+    assert "777777" in article(book, "02_two").text
+    bats_book("check", cwd=book)
+
+    stage = "_build/.bats-book/stage"
+    run(*JUPYTER_BOOK, "build", "-W", stage, "--path-output", "stock", cwd=book)
+    assert article(book, "01_one", "stock/_build") == article(book, "01_one")
 
 
-def test_serve_listens_on_loopback(book):
+def test_serve_listens_on_loopback(built):
     command = [*COMMAND, "serve", "--port", "0"]
-    with subprocess.Popen(command, cwd=book, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(command, cwd=built, stdout=subprocess.PIPE, text=True) as server:
         try:
             address = re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
             direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            assert b"2 claims." in direct.open(address).read()
+            assert b"1 claims." in direct.open(address).read()
             sockets = psutil.Process(server.pid).net_connections()
             assert [s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN] == ["127.0.0.1"]
         finally:

@@ -1,14 +1,13 @@
 """What the book adds to a chapter: verdicts, the answer, solutions, live figures and banners."""
 
-import json
 import re
 import shutil
 
 import pytest
-from books import article, bats_book, code, own_book, program, prose, run, save
+from books import article, bats_book, code, own_book, pdf_text, prose, save, with_pdf, write
 
 from bats_book import BuildError, cli, live
-from bats_book.builder import building, execution
+from bats_book.builder import building
 
 pytestmark = pytest.mark.slow
 SET_UP = """import matplotlib.pyplot as plt
@@ -19,16 +18,16 @@ LESSON = """**Checked below:** [the bound on $[0, 1]$](#claim-bound), `[code](#c
 
 [Elsewhere](#claim-again)
 
-:::{prf:theorem} A theorem
-:label: the-theorem
-It is so.
-:::"""
-BOUND = """book.claim("bound", section=2, statement="{prf:ref}`the-theorem` holds.", **usual,
+(the-theorem)=
+## Theorem 1
+
+It is so."""
+BOUND = """book.claim("bound", section=2, statement="{ref}`the-theorem` holds.", **usual,
     holds=False, fixed=True, erratum="E", title="A sign is lost", grade="typo", note="N",
     control="C fails")"""
 AGAIN = """book.claim("again", section=7, statement="S", **usual, holds=False, title="Once more",
     grade="false", same_as="bound", illustration=True)"""
-FIGURE = """book.figure("still", plt.figure(), caption="See {prf:ref}`the-theorem`.", alt="A",
+FIGURE = """book.figure("still", plt.figure(), caption="See {ref}`the-theorem`.", alt="A",
     data={"x": [1]}, live="race")"""
 
 
@@ -44,19 +43,19 @@ def built(tmp_path_factory):
         code(SET_UP),
         prose(LESSON),
         code(FIGURE, "hide-input"),
-        code("book.say('By {prf:ref}`the-theorem`, ' + f'{rounds} rounds.')"),
+        code("book.say('By {ref}`the-theorem`, ' + f'{rounds} rounds.')"),
         prose("Like so.", "solution"),
         code("print('solved' + 'it')", "solution"),
         prose("After the exercise."),
         code(BOUND, "hide-input"),
-        code("book.answer('Because of {prf:ref}`the-theorem`.')", "hide-input"),
+        code("book.answer('Because of {ref}`the-theorem`.')", "hide-input"),
     ]
     save(book, "one", *cells, bats_book={"quick": {"rounds": 5}})
     two = prose("# Two\n\n[Mine](#claim-again)"), code(SET_UP), code(AGAIN)
     save(book, "two", *two, bats_book={"seconds": 99})
     with pytest.MonkeyPatch.context() as patch:
         stand_in_for_live_figures(patch)
-        assert cli.main(["build", "--quick", "--source", str(book), "--out", f"{book}/_build"]) == 0
+        bats_book("build", "--quick", *with_pdf(), cwd=book)
     return book
 
 
@@ -68,13 +67,15 @@ def book(built, tmp_path, monkeypatch):
 
 
 def stand_in_for_live_figures(patch):
-    def compile_kernels(store, stop):
+    def compile_kernels(store):
         store.mkdir(exist_ok=True)
         (store / "kernels").write_text("compiled")
         return store / "kernels"
 
     patch.setattr(live, "compile_kernels", compile_kernels)
-    patch.setattr(live, "install", lambda kernels, site: shutil.copy(kernels, site))
+    patch.setattr(
+        live, "install", lambda kernels, site: write(site / "kernels", kernels.read_text())
+    )
 
 
 def words(element):
@@ -110,17 +111,6 @@ def test_the_answer_comes_first_and_a_solution_is_folded(built):
     assert "Like so." in solution and "solvedit" in solution and "After" not in solution
 
 
-def test_a_download_is_plain_markdown_with_verdicts(built):
-    cells = json.loads((built / "_build" / "notebooks" / "one.ipynb").read_text())["cells"]
-    assert "](#claim-bound): **corrected (a typo)**, `[code](#claim-bound)`" in cells[3]["source"]
-    assert "[Elsewhere](two.ipynb#claim-again): **refuted" in cells[3]["source"]
-    outputs = [out.get("data", {}) for cell in cells for out in cell.get("outputs", [])]
-    shown = "\n".join("".join(data.get("text/markdown", "")) for data in outputs)
-    assert shown.count("*the theorem*") == 4 and not re.search(r"\}`|:::", shown)
-    assert cells[3]["source"].endswith("**A theorem**\n\nIt is so.\n")
-    assert 'id="claim-bound"' in shown
-
-
 def test_a_quick_banner_is_only_over_quick_numbers(built):
     assert "Quick build." in article(built, "one").text and "5 rounds" in article(built, "one").text
     assert "Quick build." not in article(built, "two").text
@@ -139,7 +129,7 @@ def test_a_live_figure_takes_the_place_of_its_still(built):
 
 
 def test_kernels_that_do_not_compile_leave_stills_except_in_ci(book, monkeypatch, capsys):
-    def refuse(store, stop):
+    def refuse(store):
         raise BuildError("no compiler")
 
     monkeypatch.setattr(live, "compile_kernels", refuse)
@@ -153,10 +143,8 @@ def test_kernels_that_do_not_compile_leave_stills_except_in_ci(book, monkeypatch
     assert article(book, "one").select("figure img")
 
 
-def test_the_pdf_has_verdicts_solutions_and_stills(book):
-    program("xelatex"), program("pdftotext")
-    assert cli.main(["build", "--quick", "--pdf"]) == 0
-    text = " ".join(run("pdftotext", "_build/bats-book.pdf", "-", cwd=book).split())
+def test_the_pdf_has_verdicts_solutions_and_stills(built):
+    text = pdf_text(built / "_build")
     for part in "Elsewhere: refuted (a false result)", "Solution", "solvedit", "See Theorem 1":
         assert part in text
     assert "bats-live" not in text and "erratum=" not in text and "??" not in text
@@ -177,8 +165,8 @@ def test_a_link_to_no_claim_fails_the_build(book, capsys):
 def test_the_longest_notebook_starts_first_and_reports_its_cell(book, monkeypatch, capsys):
     shutil.rmtree(book / "_build")
     monkeypatch.setattr(building, "cores", lambda: 1)
-    monkeypatch.setattr(execution, "REPORT_EVERY", 0.2)
+    monkeypatch.setattr(building, "REPORT_EVERY", 0.2)
     save(book, "two", code("import time; time.sleep(1)"), code("1 / 0"), bats_book={"seconds": 99})
-    assert cli.main(["build"]) == 1
+    assert cli.main(["build", "--only", "one", "--only", "two"]) == 1
     log = capsys.readouterr().out
-    assert log.startswith("two: running\n") and "two: cell 1 of 2 after" in log
+    assert log.startswith("two: running\n") and "two: cell 1 of 2" in log

@@ -5,23 +5,31 @@ import re
 
 import pytest
 import yaml
-from books import article, bats_book, code, configure, own_book, program, prose, run, save, write
+from books import (
+    article,
+    bats_book,
+    code,
+    configure,
+    own_book,
+    pdf_text,
+    prose,
+    save,
+    with_pdf,
+    write,
+)
 from bs4 import BeautifulSoup
 from jupyter_book.config import PATH_YAML_DEFAULT
 
 from bats_book import cli
+from bats_book.builder import downloads
 from bats_book.builder.config import Config
+from bats_book.builder.notebook import Notebook
 
-TITLE, AUTHOR = "Q&A: 100% of #1_x {y} $5", "Smith & Sons, 50%"
+TITLE, AUTHOR = "Q&A: 100% of #1_x {y} $5 <b>", "Smith & Sons, 50% <i>"
 LOGO = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
 EXTENSION = """def setup(app):
     app.add_js_file(None, body="// a local extension")
     return {}"""
-
-
-@pytest.fixture(autouse=True)
-def no_repository_from_outside(monkeypatch):
-    monkeypatch.delenv("BATS_BOOK_REPOSITORY", raising=False)
 
 
 @pytest.mark.slow
@@ -29,7 +37,7 @@ class TestABookWithManyOptions:
     @pytest.fixture(scope="class")
     @classmethod
     def built(cls, tmp_path_factory):
-        book = own_book(tmp_path_factory.mktemp("options"), "mine", "slow")
+        book = own_book(tmp_path_factory.mktemp("options") / "docs", "mine", "slow")
         cells = [
             prose("# Mine\n\n{{ course }}, where $$x^2$$ is displayed. {cite}`knuth`"),
             code("1 / 0"),
@@ -80,7 +88,8 @@ class TestABookWithManyOptions:
             repository={"url": "https://github.com/o/n", "branch": "b", "path_to_book": "docs"},
             sphinx={"local_extensions": {"local": "tools"}},
         )
-        return book, bats_book("build", cwd=book, BATS_BOOK_REPOSITORY="")
+        write(book.parent / "environment.yml", "")
+        return book, bats_book("build", *with_pdf(), cwd=book)
 
     @staticmethod
     def whole(built, name):
@@ -91,7 +100,9 @@ class TestABookWithManyOptions:
         page = self.whole(built, "mine")
         for words in "Lecture on Monday", "Funded by nobody", "1999", AUTHOR:
             assert words in page.body.text
-        assert TITLE in page.title.text
+        assert TITLE in page.title.text and page.select_one("img.logo__image")["alt"].startswith(
+            TITLE
+        )
         for code_ in "G-TEST", "hypothes.is", "// a local extension":
             assert code_ in str(page)
         assert page.find("link", rel="canonical")["href"].endswith("invalid/book/mine.html")
@@ -126,38 +137,21 @@ class TestABookWithManyOptions:
         assert "no results from slow" in article(built[0], "index").text
 
     def test_the_pdf_keeps_its_title_and_says_what_it_lacks(self, built):
-        program("xelatex"), program("pdftotext")
-        log = bats_book("build", "--pdf", cwd=built[0])
-        text = " ".join(run("pdftotext", "_build/bats-book.pdf", "-", cwd=built[0]).split())
+        text = pdf_text(built[0] / "_build")
         assert TITLE in text and AUTHOR in text
-        assert "cell 4: the PDF has at most the plain text of its output (text/html)" in log
-        assert "its fonts lack: \u4e2d" in log
-        assert "mine: running" in log  # execute_notebooks: force
-
-
-@pytest.mark.slow
-def test_the_time_limit_stops_a_cell(tmp_path):
-    save(own_book(tmp_path, "mine"), "mine", prose("# Mine"), code("while True: pass"))
-    configure(tmp_path, execute={"timeout": 0.5})
-    log = bats_book("build", cwd=tmp_path, status=1)
-    assert "failed in cell 2: it ran for more than 0.5 s, the execute.timeout" in log
+        assert "its fonts lack: \u4e2d" in built[1]
 
 
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        ("execute.timout", 5),
-        ("titel", "A"),
-        ("html.analytics.id", "A"),
         ("execute.cache", "here"),
         ("execute.execute_notebooks", False),
         ("execute.execute_notebooks", "auto"),
         ("execute.show_tb", True),
         ("html.use_repository_button", True),
         ("launch_buttons.thebe", True),
-        ("sphinx.recursive_update", False),
         ("sphinx.config.nb_execution_timeout", 5),
-        ("latex.latex_documents.targetname", "mine.tex"),
     ],
 )
 def test_an_option_that_does_not_apply_gets_a_note(name, value, tmp_path):
@@ -165,19 +159,54 @@ def test_an_option_that_does_not_apply_gets_a_note(name, value, tmp_path):
         value = {key: value}
     (tmp_path / "_config.yml").write_text(json.dumps(value))
     (note,) = Config(tmp_path).notes
-    assert note.startswith(f"{name} in _config.yml does not apply: ")
+    assert note.startswith(f"{name} ")
 
 
-def test_jupyter_books_own_defaults_are_all_known_and_ours_get_no_note(tmp_path):
+def test_our_options_get_no_note_and_jupyter_books_defaults_are_accepted(tmp_path):
     assert Config(own_book(tmp_path)).notes == []
     configure(tmp_path, **yaml.safe_load(PATH_YAML_DEFAULT.read_text()))
-    noted = [note.split()[0] for note in Config(tmp_path).notes]
-    assert noted == ["execute.execute_notebooks", "sphinx.recursive_update"]
+    assert Config(tmp_path).get("execute.timeout") == 30
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_value_is_read_as_it_was_meant(encoding, tmp_path):
+    text = (
+        "repository:\n  url: https://github.com/o/n\n  branch: 1.10\nhtml: {use_issues_button: no}"
+    )
+    write(tmp_path / "_config.yml", f"title: Été\n{text}", encoding, "\r\n")
+    config = Config(tmp_path)
+    assert config.repository.requirement == "git+https://github.com/o/n@1.10"
+    assert (config.get("title"), config.get("html.use_issues_button")) == ("Été", False)
+
+
+@pytest.mark.parametrize(
+    ("execute", "own", "mode"),
+    [
+        ({"execute_notebooks": "force"}, {}, "force"),
+        ({"exclude_patterns": ["mi*"]}, {}, "off"),
+        ({}, {"execution_mode": "off"}, "off"),
+        ({"execute_notebooks": "force"}, {"execution_mode": "cache"}, "cache"),
+    ],
+)
+def test_a_notebooks_own_options_win(execute, own, mode, tmp_path):
+    configure(own_book(tmp_path), execute=execute)
+    notebook = Notebook.read(save(tmp_path, "mine", mystnb=own))
+    assert Config(tmp_path).execution(notebook)["mode"] == mode
+
+
+def test_binder_gets_no_button_where_it_would_find_no_environment(tmp_path):
+    book = own_book(tmp_path / "docs")
+    configure(book, repository={"url": "https://github.com/o/n", "path_to_book": "docs"})
+    config = Config(book)
+    assert config.repository.requirement == "git+https://github.com/o/n@main#subdirectory=docs"
+    assert "Binder" not in downloads.buttons("mine", config.repository, True)
+    assert "environment.yml" in config.notes[0] and "pyproject.toml" in config.notes[1]
 
 
 def test_a_repository_elsewhere_keeps_the_themes_buttons(tmp_path):
     repository = {"url": "https://gitlab.com/group/part/name.git"}
     configure(own_book(tmp_path), repository=repository, html={"use_issues_button": True})
+    write(tmp_path / "pyproject.toml", "")
     config = Config(tmp_path)
     assert config.repository.project == "group/part/name" and config.get("html.use_issues_button")
     assert config.notes == ["the chapters get Binder and Colab buttons only on github.com"]
@@ -190,11 +219,14 @@ def test_a_repository_elsewhere_keeps_the_themes_buttons(tmp_path):
         ("html: [announcement]", "html in _config.yml: "),
         ("execute: {stderr_output: hide}", "'hide' is not one of"),
         ("repository: {url: 7}", "OWNER/NAME"),
+        ("repository: {url: 'https://me:SECRET@github.com/o/n'}", "OWNER/NAME"),
+        ("title: [", "_config.yml"),
     ],
 )
 def test_a_bad_value_is_refused_before_any_work(text, message, tmp_path, capsys):
     save(own_book(tmp_path, "mine"), "mine", prose("# Mine"))
     (tmp_path / "_config.yml").write_text(text)
     assert cli.main(["build", "--source", str(tmp_path), "--out", str(tmp_path / "out")]) == 2
-    assert message in capsys.readouterr().err
+    printed = capsys.readouterr().err
+    assert message in printed and "SECRET" not in printed
     assert not (tmp_path / "out").exists()

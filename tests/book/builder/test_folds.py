@@ -1,11 +1,9 @@
-"""Folds, statements, marks and the audit: on the page, in the download and in the PDF."""
+"""Folds, statements, marks and the audit: on the page and in the PDF."""
 
 import json
-from types import SimpleNamespace
 
 import pytest
-from books import article, bats_book, code, own_book, program, prose, run, save, write
-from IPython.core.inputtransformer2 import TransformerManager
+from books import article, bats_book, code, own_book, pdf_text, prose, save, with_pdf, write
 
 pytestmark = pytest.mark.slow
 ADDRESS = "https://github.com/some/where"
@@ -44,16 +42,12 @@ def book(tmp_path_factory):
     )
     save(source, "one", *CELLS)
     save(source, "two", prose("# Two\n\nBy [Lemma 1.1](one.ipynb#small)."))
-    bats_book("build", cwd=source, BATS_BOOK_REPOSITORY="")
+    bats_book("build", *with_pdf(), cwd=source, BATS_BOOK_REPOSITORY=f"{ADDRESS}.git")
     return source
 
 
 def words(element):
     return " ".join(element.text.split())
-
-
-def download(book, out="_build"):
-    return json.loads((book / out / "notebooks" / "one.ipynb").read_text())["cells"]
 
 
 def test_a_fold_holds_its_own_cells_and_no_others(book):
@@ -90,36 +84,14 @@ def test_the_audit_is_a_table_with_the_evidence_folded(book):
     assert evidence.select("#claim-good .bats-claim") and evidence.select("#claim-bad .bats-claim")
 
 
-def test_with_no_repository_the_reader_is_sent_to_their_own_folder(book):
-    title, install, _, marks, *_ = download(book)
-    assert "See the help and [two](two.ipynb)." in title["source"]
-    assert "your copy of the book's folder" in install["source"]
-    assert "*([refuted](#claim-bad))*" in marks["source"]
-    assert "make lab" in article(book, "one").text and "pip" not in article(book, "help").text
-
-
-def test_a_known_repository_is_on_every_page_and_in_the_download(book):
-    bats_book("build", "--out", "public", cwd=book, BATS_BOOK_REPOSITORY=ADDRESS)
+def test_a_known_repository_is_on_every_page(book):
     for name in "index", "one", "two", "help":
-        assert f'href="{ADDRESS}"' in (book / "public" / "html" / f"{name}.html").read_text()
-    assert f"bats-book[book] @ git+{ADDRESS}@main" in article(book, "help", "public").text
-    title, install, *_ = download(book, "public")
-    assert f"[the help]({ADDRESS}/blob/main/book/help.md)" in title["source"]
-    assert f"[two]({ADDRESS}/blob/main/notebooks/two.ipynb)" in title["source"]
-
-    asked = []
-    shell = SimpleNamespace(run_line_magic=lambda *call: asked.append(call))
-    python = TransformerManager().transform_cell(install["source"])
-    exec(python, {"get_ipython": lambda: shell})
-    assert asked == []
-    exec(python.replace('"bats_book"', '"not_installed"'), {"get_ipython": lambda: shell})
-    assert asked == [("pip", f"install git+{ADDRESS}@main matplotlib scipy")]
+        assert f'href="{ADDRESS}"' in (book / "_build" / "html" / f"{name}.html").read_text()
+    assert f"bats-book[book] @ git+{ADDRESS}@main" in article(book, "help").text
 
 
 def test_the_pdf_keeps_the_folds_and_leaves_out_the_manual(book):
-    program("xelatex"), program("pdftotext")
-    bats_book("build", "--pdf", cwd=book, BATS_BOOK_REPOSITORY="")
-    text = " ".join(run("pdftotext", "_build/bats-book.pdf", "-", cwd=book).split())
+    text = pdf_text(book / "_build")
     for part in "What is inside", "Folded prose.", "It is small.", "How we check.", "See the help":
         assert part in text
     assert text.count("We find: Evidence one") == 1 and "Only on the web" not in text

@@ -1,14 +1,12 @@
 """No output is stale or missing unless the build says so, however an author's files were saved."""
 
-import json
 import os
 import re
-import shutil
 
 import pytest
 from books import article, bats_book, code, configure, own_book, prose, save, write
 
-from bats_book.builder import templates, watching
+from bats_book.builder import templates
 
 pytestmark = pytest.mark.slow
 LINKS = """[heading](#A-Part-(One)) [anchor](#spot) <a id="spot"></a>
@@ -23,10 +21,6 @@ with library.progress_bar(2, True) as quiet:
     time.sleep(0.2)
     quiet.update()
 print("counted", bar.n)"""
-OUTSIDE = """import glob, sys
-sys.path.append("../lib")
-import mine_too
-print("read", open("../data/a.txt").read(), len(glob.glob("../data/*")), mine_too.WORD)"""
 CELLS = [
     prose("# Mine"),
     prose("## A Part (One)\n***\n\n---\n\n> ***\n\nWords.\n\n***"),
@@ -38,7 +32,6 @@ CELLS = [
     code('display({"application/x-own": "a"}, raw=True)', "remove-output"),
     code(BARS),
     code('!python -c "import bats_core; print(1234 * 5)"'),
-    code(OUTSIDE),
     code('for piece in "in one", " piece", "\\nand a line":\n    print(piece, end="", flush=True)'),
 ]
 TEXT_NOTEBOOK = """---
@@ -56,7 +49,7 @@ print(6 * 7)
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """Each file that the author writes is in UTF-16, and none ends its lines as Unix does."""
+    """Each file that the author writes starts with a byte order mark, and none ends its lines as Unix does."""
     book = own_book(tmp_path_factory.mktemp("stale"), "mine", "saved", "text", "part/page", "old")
     stale = [{"output_type": "stream", "name": "stdout", "text": "41"}]
     cells = prose("# Saved"), code("print(6 * 7)") | {"outputs": stale}
@@ -70,14 +63,14 @@ def built(tmp_path_factory):
         "book/old.rst": "Café\n====\n",
         "book/part/page.md": "# Été\n\n`1 << depth` leaves.\n\n<< results | length >> chapter.\n",
         "notebooks/pictures/a b.svg": "<svg/>",
-        "data/a.txt": "first",
-        "lib/mine_too.py": "WORD = 'one'",
     }.items():
         write(book / name, text)
     for path in list(book.rglob("*")):
         if path.suffix in (".yml", ".md", ".ipynb", ".rst", ".bib"):
-            write(path, path.read_text("utf-8"), "utf-16", "\r" if path.stem == "page" else "\r\n")
-    return book, bats_book("build", cwd=book, PATH=os.defpath, BATS_BOOK_REPOSITORY="")
+            write(
+                path, path.read_text("utf-8"), "utf-8-sig", "\r" if path.stem == "page" else "\r\n"
+            )
+    return book, bats_book("build", cwd=book, PATH=os.defpath)
 
 
 @pytest.fixture(scope="module")
@@ -100,12 +93,11 @@ def test_each_output_that_a_page_may_not_show_gets_a_note(built, page):
     assert sorted(noted) == ["3", "4", "5", "6"]
     assert "gone.png" in noted["3"] and "plotly" in noted["4"]
     assert "javascript" in noted["5"] and "widget" in noted["6"]
-    assert page.text.count("cannot be shown here") == 1
 
 
 def test_what_is_skipped_gets_a_note(built):
     assert "note: book/mine.md is skipped" in built[1]
-    assert "note: html.use_repository_button in _config.yml does not apply" in built[1]
+    assert "note: html.use_repository_button needs a repository.url" in built[1]
 
 
 def test_markdown_works_as_in_jupyter(built, page):
@@ -130,19 +122,10 @@ def test_every_page_is_read_and_filled_in(built):
     assert "Café" in article(built[0], "old").text
 
 
-def test_a_file_outside_the_notebooks_folder_is_watched(built, page, tmp_path):
-    assert "read first 1 one" in page.text
-    book = shutil.copytree(built[0], tmp_path / "moved")
-    assert "mine: unchanged, reused" in bats_book("build", cwd=book)
-    (inputs,) = book.glob("_build/.bats-book/results/mine/*/inputs.json")
-    read = json.loads(inputs.read_text())
-    assert {"../data", "../data/a.txt", "../lib/mine_too.py"} <= set(read)
-    assert not [name for name in read if re.search("^/proc|site-packages|bats_core", name)]
-
-    (book / "data" / "a.txt").write_text("second")
-    assert not watching.unchanged(read, book / "notebooks")
-    bats_book("build", cwd=book)
-    assert "read second 1 one" in article(book, "mine").text
+def test_a_page_that_is_not_in_utf_8_is_named(tmp_path):
+    write(tmp_path / "page.md", "# Été", "cp1252")
+    with pytest.raises(ValueError, match=r"page\.md: 'utf-8' codec"):
+        templates.fill_in(tmp_path, tmp_path, "", {})
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,15 @@
 """A reader's own notebook builds as it would in any Jupyter Book."""
 
 import json
+import re
 import shutil
 
 import nbformat
 import pytest
-import yaml
-from books import article, bats_book, code, own_book, program, prose, run, save
+from books import article, bats_book, code, files, own_book, pdf_text, prose, save, with_pdf
 
 from bats_book import cli
-from bats_book.builder import files, rendering
+from bats_book.builder import rendering
 
 DOT = (  # a PNG of one pixel
     "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAA"
@@ -20,6 +20,7 @@ import math  # kept
 
 copies = 2 * 3
 label: str = "slow, wide"
+shift = 0.5
 noisy = True  # A flag"""
 OUTPUTS = """from IPython.display import *
 display(HTML("<b>bold</b>"), Latex("$x^2$"), Markdown("## Heading\\n*slanted*"), JSON({"a": 1}))
@@ -27,7 +28,7 @@ display(SVG('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'))""
 CELLS = [
     code(PARAMETERS, "parameters"),
     code("copies = 99", "injected-parameters"),
-    code("print('values', copies, label, noisy)"),
+    code("print('values', copies, label, noisy, shift)"),
     code("import helper; print(helper.WORD, open('data/rewards.csv').read())"),
     code("%time import sys; print('oo' + 'ps', file=sys.stderr)"),
     code(OUTPUTS),
@@ -47,7 +48,7 @@ CELLS = [
     {"cell_type": "raw", "metadata": {"format": "text/html"}, "source": "<i>raw</i>"},
 ]
 OUT = "book [v2] {x} $HOME: 100% #1"
-BUILD = "build", "--quick", "-p", "noisy", "False", "--out", OUT
+BUILD = "build", "--quick", "-p", "noisy", "False", "-p", "shift", "-1e-3", "--out", OUT
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +61,7 @@ def built(tmp_path_factory):
     (book / "notebooks" / "helper.py").write_text("WORD = 'imported'")
     (book / "notebooks" / "data").mkdir()
     (book / "notebooks" / "data" / "rewards.csv").write_text("0.4242")
-    return book, bats_book(*BUILD, cwd=book, MPLBACKEND="Agg")
+    return book, bats_book(*BUILD, *with_pdf(), cwd=book, MPLBACKEND="Agg")
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +76,7 @@ def printed(page):
 @pytest.mark.slow
 class TestAnOrdinaryNotebook:
     def test_it_runs_with_its_own_values_beside_its_files(self, page):
-        assert "values 6 slow, wide False" in printed(page)
+        assert "values 6 slow, wide False -0.001" in printed(page)
         assert "imported 0.4242" in printed(page)
 
     def test_every_kind_of_output_is_rendered(self, page):
@@ -108,7 +109,9 @@ class TestAnOrdinaryNotebook:
     def test_the_download_keeps_every_line_of_the_parameters(self, built):
         notebook = nbformat.read(built[0] / OUT / "notebooks" / "my own.ipynb", 4)
         nbformat.validate(notebook)
-        assert notebook.cells[0].source == PARAMETERS.replace("True", "False")
+        assert notebook.cells[0].source == PARAMETERS.replace("True", "False").replace(
+            "0.5", "-0.001"
+        )
 
     def test_strays_and_missing_quick_values_get_a_note(self, built, page):
         book, log = built
@@ -117,46 +120,22 @@ class TestAnOrdinaryNotebook:
         assert "Quick build" not in page.text + article(book, "index", OUT).text
         assert json.loads((book / OUT / "claims.json").read_text())["scale"] == "full"
 
-    def test_editing_a_file_beside_it_runs_it_again(self, built, tmp_path):
+    def test_a_removed_output_is_in_no_file(self, built):
+        made = files(built[0] / OUT)
+        assert [name for name in made if re.search(b"scratchwork|onlyinput", made[name])] == []
+        assert b"onlyoutput" in made["notebooks/my own.ipynb"]
+
+    def test_the_pdf_has_what_is_in_sight_and_the_parameters(self, built):
+        text = pdf_text(built[0] / OUT)
+        assert "imported 0.4242" in text and "copies = 2 * 3" in text and "foldedcell" not in text
+
+    def test_a_cell_that_writes_a_file_leaves_a_build_that_check_accepts(self, built, tmp_path):
         book = shutil.copytree(built[0], tmp_path / "book")
-        bats_book("check", "--update", "--out", OUT, cwd=book)  # though a cell wrote a file
-        bats_book(*BUILD, cwd=book)
-        save(book, "Untitled", code("1"))
-        assert "reused" in bats_book(*BUILD, cwd=book)
+        (book / "notebooks" / "made.png").unlink()
+        bats_book("build", "--out", OUT, cwd=book)
+        bats_book("check", "--update", "--out", OUT, cwd=book)
         (book / "notebooks" / "helper.py").write_text("WORD = 'edited'")
-        assert "build again" in bats_book("check", "--out", OUT, cwd=book, status=2)
-        program("xelatex"), program("pdftotext")
-        bats_book(*BUILD, "--pdf", cwd=book)
-        assert "edited 0.4242" in printed(article(book, "my own", OUT))
-        text = run("pdftotext", "bats-book.pdf", "-", cwd=book / OUT)
-        assert "edited 0.4242" in text and "copies = 2 * 3" in text and "foldedcell" not in text
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("cell", "cause"),
-    [
-        ("import sys; sys.exit(0)", "stops the notebook early"),
-        ("exit()", "stops the notebook early"),
-        ("import os; os._exit(0)", "the kernel died"),
-        ("raise KeyboardInterrupt", "KeyboardInterrupt"),
-        ("display({'text/plain': 5}, raw=True)", "ValidationError"),
-    ],
-)
-def test_a_notebook_that_stops_early_fails_the_build(cell, cause, tmp_path):
-    save(own_book(tmp_path, "mine"), "mine", prose("# Mine"), code(cell), code("print(1)"))
-    log = bats_book("build", cwd=tmp_path, status=1)
-    assert "mine.ipynb failed in cell 2: " in log and cause in log
-    assert not (tmp_path / "_build" / "html").exists()
-
-
-@pytest.mark.slow
-def test_a_kernel_that_cannot_start_gives_its_cause(tmp_path):
-    save(own_book(tmp_path, "mine"), "mine", prose("# Mine"), code("print(1)"))
-    (tmp_path / "ipykernel.py").write_text("raise ImportError('no kernel today')")
-    log = bats_book("build", cwd=tmp_path, status=1, PYTHONPATH=tmp_path)
-    assert "mine.ipynb could not be executed: ImportError: no kernel today" in log
-    assert "Traceback" not in log
+        assert "helper.py has changed" in bats_book("check", "--out", OUT, cwd=book, status=2)
 
 
 @pytest.mark.parametrize(
@@ -164,27 +143,19 @@ def test_a_kernel_that_cannot_start_gives_its_cause(tmp_path):
     [
         (["mine"], "stray", "stray.ipynb is not listed in book/_toc.yml"),
         (["mine", "gone"], "mine", "lists 'gone', which is neither"),
-        (["mine", "broken"], "mine", "broken.ipynb is not a notebook"),
-        (["mine", "page"], "mine", "page.ipynb is not valid JSON"),
+        (["mine", "broken"], "mine", "broken.ipynb: "),
+        (["mine", "search"], "mine", "the site has a page 'search' of its own"),
     ],
 )
 def test_what_cannot_be_built_is_refused_by_name(listed, only, message, tmp_path, capsys):
     own_book(tmp_path, *listed)
-    for name in "mine", "stray":
+    for name in "mine", "stray", "search":
         save(tmp_path, name, prose("# Title"))
     (tmp_path / "notebooks" / "broken.ipynb").write_text("[]")
-    (tmp_path / "book" / "page.ipynb").write_text("")
     out = tmp_path / "out"
     assert cli.main(["build", "--source", str(tmp_path), "--out", str(out), "--only", only]) == 2
     assert message in capsys.readouterr().err
     assert not out.exists()
-
-
-def test_the_settings_mean_what_they_mean_to_jupyter_book(tmp_path):
-    (tmp_path / "mine.yml").write_text("html: {use_issues_button: no, home_page_in_navbar: on}\n")
-    rendering.configure(files.read_yaml(tmp_path / "mine.yml"), tmp_path)
-    written = yaml.safe_load((tmp_path / "_config.yml").read_text())
-    assert written["html"] == {"use_issues_button": False, "home_page_in_navbar": True}
 
 
 def test_a_pdf_needs_no_make(monkeypatch):

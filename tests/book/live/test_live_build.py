@@ -4,13 +4,11 @@ import re
 import shutil
 import sys
 import zipfile
-from concurrent.futures import CancelledError
 from pathlib import Path
-from threading import Event
 
 import numpy as np
 import pytest
-from books import ROOT, run
+from books import run
 from live_pages import write_site
 from playwright.sync_api import expect
 
@@ -54,15 +52,15 @@ def test_an_unknown_figure_is_refused_by_name():
 def test_kernels_are_reused_unless_damaged(tmp_path, monkeypatch):
     calls = []
 
-    def command(entry, arguments, *others):
-        calls.append(Path(arguments[0]).write_text("whole"))
+    def command(words, *others):
+        calls.append(Path(words[-1]).write_text("whole"))
         return 0, ""
 
-    monkeypatch.setattr(processes, "command", command)
-    first = live.compile_kernels(tmp_path, Event())
-    assert (live.compile_kernels(tmp_path, Event()), len(calls)) == (first, 1)
+    monkeypatch.setattr(processes, "run", command)
+    first = live.compile_kernels(tmp_path)
+    assert (live.compile_kernels(tmp_path), len(calls)) == (first, 1)
     first.write_bytes(b"who\xff")
-    assert (live.compile_kernels(tmp_path, Event()).read_text(), len(calls)) == ("whole", 2)
+    assert (live.compile_kernels(tmp_path).read_text(), len(calls)) == ("whole", 2)
     assert list(tmp_path.iterdir()) == [first]
 
 
@@ -70,15 +68,8 @@ def test_a_failure_to_compile_gives_its_cause(tmp_path, monkeypatch):
     (tmp_path / "llvmlite.py").write_text("raise ImportError('no LLVM today')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     with pytest.raises(BuildError, match=r"(?s)cannot be compiled for a browser.*no LLVM today"):
-        live.compile_kernels(tmp_path / "store", Event())
+        live.compile_kernels(tmp_path / "store")
     assert list((tmp_path / "store").iterdir()) == []
-
-
-def test_an_interrupt_stops_the_compiler(tmp_path):
-    (stop := Event()).set()
-    with pytest.raises(CancelledError):
-        live.compile_kernels(tmp_path, stop)
-    assert list(tmp_path.iterdir()) == []
 
 
 @slow
@@ -106,10 +97,9 @@ def test_a_browser_that_has_webassembly_is_told_what_failed(error, words, read, 
 
 @slow
 def test_a_formula_edited_in_an_installed_wheel_reaches_the_page(
-    quick_build, read, pages, tmp_path
+    installed, quick_build, read, pages, tmp_path
 ):
-    run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+    with zipfile.ZipFile(next(installed.glob("dist/*.whl"))) as wheel:
         wheel.extractall(installed := tmp_path / "installed")
     for name, old, new in [
         ("trees.py", "4 * np.pi * x", "6 * np.pi * x"),
@@ -126,8 +116,8 @@ def test_a_formula_edited_in_an_installed_wheel_reaches_the_page(
     # The store has the kernels of before the edit.
     shutil.copytree(quick_build / ".bats-book/live", tmp_path / "store")
     made = python(
-        "import pathlib, threading; from bats_book import live\n"
-        "print(live.compile_kernels(pathlib.Path('store'), threading.Event()))"
+        "import pathlib; from bats_book import live\n"
+        "print(live.compile_kernels(pathlib.Path('store')))"
     )
     edited = write_site(tmp_path / "site", tmp_path / made)
     before, after = (read(site["bast"], "bast.rounds=20000") for site in (pages, edited))

@@ -1,4 +1,4 @@
-"""A Sphinx extension: what the PDF leaves out."""
+"""What the PDF leaves out."""
 
 from typing import Any
 
@@ -45,9 +45,8 @@ class _LeaveOutWebPages(SphinxPostTransform):
                 link.replace_self(nodes.inline("", "", *link.children))
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
+def setup(app: Sphinx) -> None:
     """Called by Sphinx."""
     app.add_config_value("bats_web_only", [], "")
     app.add_post_transform(_LeaveOutFoldedCode)
     app.add_post_transform(_LeaveOutWebPages)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}

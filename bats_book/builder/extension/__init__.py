@@ -1,0 +1,98 @@
+"""Step 3, extend: the Sphinx extension that every build adds to the book's own."""
+
+import json
+from typing import Any
+
+from docutils import nodes
+from markupsafe import escape
+from sphinx.application import Sphinx
+from sphinx.util import logging
+from sphinx.util.docutils import SphinxDirective
+
+from ... import live
+from .. import FOLD, FOLD_END, NOTE
+
+_NOT_EXECUTED = " Any output below was saved with the page, and may be out of date."
+
+
+def _fill_folds(app: Sphinx, doctree: nodes.document) -> None:
+    """Move a fold's cells, Markdown and code alike, into the empty dropdown before them."""
+    for fold in list(doctree.findall(nodes.container)):
+        if FOLD in fold.get("container_classes", []) and len(fold) == 1:
+            for node in fold.parent[fold.parent.index(fold) + 1 :]:
+                if isinstance(node, nodes.section) or FOLD_END in node.get("classes", []):
+                    break
+                fold.parent.remove(node)
+                fold.append(node)
+
+
+def _mark_unexecuted_code(app: Sphinx, doctree: nodes.document) -> None:
+    """Code cells that this build has not run get a banner, whatever their page's format."""
+    cells = (each.get("nb_element") == "cell_code" for each in doctree.findall(nodes.container))
+    if app.config.bats_chapters.get(app.env.docname) or not any(cells):
+        return
+    words = nodes.paragraph("", "", nodes.strong("", "Not executed."), nodes.Text(_NOT_EXECUTED))
+    banner = nodes.container("", words, classes=["bats-banner"], is_div=True)
+    (doctree.next_node(nodes.section) or doctree).insert(1, banner)
+    if app.env.docname not in app.config.bats_chapters:
+        advice = "its cells are not executed; only a .ipynb file in notebooks/ is"
+        logging.getLogger(__name__).warning(f"{NOTE}{advice}", location=app.env.docname)
+
+
+class _LiveFigure(SphinxDirective):
+    """``{bats-live} KIND``, around the still picture that the figure replaces."""
+
+    required_arguments = 1
+    has_content = True
+
+    def run(self) -> list[nodes.Node]:
+        opening = nodes.raw("", live.opening_tag(self.arguments[0]), format="html", live=True)
+        return [opening, *self.parse_content_to_nodes(), nodes.raw("", "</div>", format="html")]
+
+
+def _adjust_page(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    # Only a page that has a live figure loads their files.
+    folder = app.config.bats_live_folder
+    if folder and tree and any(raw.get("live") for raw in tree.findall(nodes.raw)):
+        app.add_css_file(f"{folder}/{live.STYLE}", priority=900)  # after the theme's
+        for script in live.SCRIPTS:
+            app.add_js_file(f"{folder}/{script}", priority=900, loading_method="defer")
+    # The theme's edit and launch buttons expect all pages in one folder of the repository.
+    part = "notebooks" if page in app.config.bats_chapters else "book"
+    path = f"{app.config.bats_source_folder}{part}"
+    context["doc_path"] = app.config.html_theme_options["path_to_docs"] = path
+
+
+def _mend_theme(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    for name in "docstitle", "author":  # it would take them for HTML
+        context[name] = escape(context.get(name) or "")
+    context.setdefault("default_mode", "auto")  # or the browser logs an error
+    # Sphinx repeats inline scripts, and the constants in Thebe's then clash.
+    scripts = context.get("script_files", [])
+    scripts[:] = {(each.filename, each.attributes.get("body")): each for each in scripts}.values()
+
+
+def _offer_downloads_as_scripts(app: Sphinx, error: Exception | None) -> None:
+    """A page opened from a disk can save a notebook only by way of a script: see `book.js`."""
+    for path in list(app.outdir.glob("_downloads/*/*")):
+        if path.suffix in (".ipynb", ".json"):
+            text = json.dumps(path.read_text("utf-8", "replace"))
+            event = f'new CustomEvent("bats-file", {{ detail: {text} }})'
+            script = path.with_name(f"{path.name}.js")
+            script.write_text(f"document.currentScript.dispatchEvent({event});\n")
+
+
+def setup(app: Sphinx) -> None:
+    """Called by Sphinx."""
+    app.add_config_value("bats_chapters", {}, "env")  # each one's name, and whether it has run
+    app.add_config_value("bats_made_by", "", "env")  # with other code, every page is read again
+    app.add_config_value("bats_live_folder", "", "html")
+    app.add_config_value("bats_source_folder", "", "html")
+    app.add_directive("bats-live", _LiveFigure)
+    app.connect("doctree-read", _fill_folds, priority=100)
+    app.connect("doctree-read", _mark_unexecuted_code)
+    app.connect("html-page-context", _adjust_page, priority=400)
+    app.connect("html-page-context", _mend_theme, priority=900)
+    app.connect("build-finished", _offer_downloads_as_scripts)
+    app.setup_extension(f"{__name__}.jupyter")
+    app.setup_extension(f"{__name__}.paper")

@@ -1,0 +1,65 @@
+"""A notebook's kernel: IPython's own, which also lists the files that the notebook opens.
+
+python -m bats_book.builder.kernel LIST -f CONNECTION_FILE
+"""
+
+import atexit
+import gc
+import json
+import os
+import sys
+from contextlib import suppress
+from importlib.util import source_from_cache
+from pathlib import Path
+from typing import Any
+
+WRITTEN = "written"  # in place of a stamp: the notebook made this file, so it is no input
+_EVENTS = ("open", "os.listdir", "os.scandir")
+_WRITING = os.O_WRONLY | os.O_EXCL | os.O_TRUNC
+_CACHES = ("*.nbi", "*.nbc", "fontlist-*")  # Numba's and Matplotlib's
+
+
+def stamp(path: Path) -> str | None:
+    """What changes when a file is saved, or a folder gains or loses one. None if there is none."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return f"{status.st_size} {status.st_mtime_ns}"
+
+
+def watch(listing: str) -> None:
+    """From now on, list each file with its stamp, just before Python first opens it."""
+    lines = open(listing, "a", buffering=1)  # noqa: SIM115 (it stays open as long as the kernel runs)
+    # A result's key covers the packages. The system's own files never read the same twice.
+    packages = [path for path in sys.path if path.endswith(("site-packages", "dist-packages"))]
+    packages += [str(Path(__file__).parents[2] / name) for name in ("bats_core", "bats_book")]
+    unwatched, seen = ["/proc", "/sys", "/dev", os.path.dirname(os.__file__), *packages], set()
+
+    def hook(event: str, arguments: tuple[Any, ...]) -> None:
+        if event not in _EVENTS or (event != "open" and arguments[0] in sys.path):  # an import
+            return
+        with suppress(OSError, TypeError, ValueError):  # it is no file's name
+            name = os.path.abspath(os.fsdecode(arguments[0]))
+            path = Path(source_from_cache(name) if name.endswith(".pyc") else name)
+            if path in seen:
+                return
+            seen.add(path)
+            if not any(map(path.is_relative_to, unwatched)) and not any(map(path.match, _CACHES)):
+                mark = WRITTEN if event == "open" and arguments[2] & _WRITING else stamp(path)
+                print(json.dumps([str(path), mark]), file=lines)
+
+    sys.addaudithook(hook)
+
+
+if __name__ == "__main__":
+    from ipykernel.kernelapp import IPKernelApp
+
+    from ..processes import GC_THRESHOLD
+
+    gc.set_threshold(GC_THRESHOLD)
+    kernel = IPKernelApp.instance()
+    kernel.initialize([*sys.argv[2:], "--HistoryManager.hist_file=:memory:"])
+    atexit.register(gc.freeze)  # or a last collection takes half a second
+    watch(sys.argv[1])
+    kernel.start()
