@@ -83,8 +83,8 @@ def test_compiled_code_is_cached_from_a_read_only_install(tmp_path):
     home = tmp_path
     library = home / "locked" / "bats_core"
     shutil.copytree(ROOT / "bats_core", library, ignore=shutil.ignore_patterns("__pycache__"))
-    for package in list(library.rglob("__init__.py")):
-        package.with_name("__pycache__").touch()  # a file stops root too, which modes do not
+    for path in list(library.rglob("__init__.py")):
+        path.with_name("__pycache__").touch()  # a file stops root too, which modes do not
     script = (
         "import bats_core as b; from numba.core import event\n"  # Numba's documented events
         "with event.install_recorder('numba:compile') as compiled:\n"

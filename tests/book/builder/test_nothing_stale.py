@@ -49,7 +49,7 @@ print(6 * 7)
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """Each file that the author writes starts with a byte order mark, and none ends its lines as Unix does."""
+    """Each of the author's files has a byte order mark, and none ends its lines as Unix does."""
     book = own_book(tmp_path_factory.mktemp("stale"), "mine", "saved", "text", "part/page", "old")
     stale = [{"output_type": "stream", "name": "stdout", "text": "41"}]
     cells = prose("# Saved"), code("print(6 * 7)") | {"outputs": stale}
