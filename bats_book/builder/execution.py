@@ -180,8 +180,14 @@ def _papermill(
 
 def _start_kernel(folder: Path, work: Path, variables: Mapping[str, str]) -> Any:
     """On this very Python, since the user's "python3" may be any other."""
-    module, listing = f"{__package__}.kernel", str(work / "opened")
-    command = [sys.executable, "-P", "-m", module, listing, "-f", "{connection_file}"]
+    command = [
+        sys.executable,
+        "-m",
+        f"{__package__}.kernel",
+        str(folder),
+        "-f",
+        "{connection_file}",
+    ]
     (work / KERNEL).mkdir()
     write_json(work / KERNEL / "kernel.json", {"argv": command, "language": "python"})
     kernel = KernelManager(
@@ -202,6 +208,6 @@ def _start_kernel(folder: Path, work: Path, variables: Mapping[str, str]) -> Any
     }
     with (work / "log").open("wb") as log:
         kernel.start_kernel(
-            cwd=folder, env=environment({**usual, **variables}), stdout=log, stderr=log
+            cwd=work, env=environment({**usual, **variables}), stdout=log, stderr=log
         )
     return kernel

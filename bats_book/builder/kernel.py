@@ -1,6 +1,6 @@
 """A notebook's kernel: IPython's own, which also lists the files that the notebook opens.
 
-python -m bats_book.builder.kernel LIST -f CONNECTION_FILE
+python -m bats_book.builder.kernel FOLDER -f CONNECTION_FILE
 """
 
 import atexit
@@ -61,5 +61,8 @@ if __name__ == "__main__":
     kernel = IPKernelApp.instance()
     kernel.initialize([*sys.argv[2:], "--HistoryManager.hist_file=:memory:"])
     atexit.register(gc.freeze)  # or a last collection takes half a second
-    watch(sys.argv[1])
+    watch(os.path.abspath("opened"))
+    os.chdir(
+        sys.argv[1]
+    )  # only now, so that no file of the author's stands in for a module of ours
     kernel.start()

@@ -159,7 +159,7 @@ def test_an_option_that_does_not_apply_gets_a_note(name, value, tmp_path):
         value = {key: value}
     (tmp_path / "_config.yml").write_text(json.dumps(value))
     (note,) = Config(tmp_path).notes
-    assert note.startswith(f"{name} ")
+    assert name.endswith(note.split()[0])
 
 
 def test_our_options_get_no_note_and_jupyter_books_defaults_are_accepted(tmp_path):

@@ -73,7 +73,7 @@ def test_so_does_the_library_or_a_dependency(book, tmp_path):
         shutil.copytree(ROOT / package, tmp_path / "library" / package)
     keys = {key()}
     for name in "bats_core/plots.py", "bats_book/chapter.py", "extra-1.dist-info/METADATA":
-        write(tmp_path / "library" / name, "Name: extra\nVersion: 1\n")
+        write(tmp_path / "library" / name, "Name: 'extra'\nVersion: 1\n")
         keys.add(key())
     assert len(keys) == 4
 
