@@ -276,6 +276,8 @@ def builds() -> Figures:
         build("quick", "quick", "--source", book, "--quick")
         build("full", "full", "--source", book)
         edit(b"# 4. Flat UCB", b"# 4. Flat UCB, edited")
+        build("after_title", "full", "--source", book)
+        edit(b"Unlike UCT,", b"Quite unlike UCT,")
         build("after_prose", "full", "--source", book)
         edit(b"import math", b"import math  # edited")
         build("after_code", "full", "--source", book)

@@ -42,13 +42,14 @@ def render(
 ) -> None:
     """Bring the stage up to the draft, and make the site and the PDF in ``out``.
 
-    Sphinx keeps what it has read only if that gave no warning, and only pages have changed.
+    Sphinx keeps what it has made only if that gave no warning, and only pages have changed.
     """
     built = stage / "_build"
     was_clean = (built / "no-warnings").exists()
     (built / "no-warnings").unlink(missing_ok=True)
     if not (update(stage, draft) and was_clean):
         shutil.rmtree(built, ignore_errors=True)
+    shutil.rmtree(built / "latex", ignore_errors=True)
     say("building the site and the PDF" if pdf else "building the site")
     logs = [_jupyter_book(stage, builder) for builder in (["html", "latex"] if pdf else ["html"])]
     found = dict.fromkeys(messages("\n\n".join(logs), stage, source))
@@ -61,14 +62,13 @@ def render(
         print(f"warning: {warning}", file=sys.stderr)
     if not found:
         (built / "no-warnings").touch()
-    (built / "html").rename(out / "html")
+    shutil.copytree(built / "html", out / "html")
     if pdf:
         _typeset(built / "latex").rename(out / PDF)
 
 
 def _jupyter_book(stage: Path, builder: str) -> str:
     """Build ``"html"`` or ``"latex"`` under the stage's `_build`. Returns Sphinx's log."""
-    shutil.rmtree(stage / "_build" / builder, ignore_errors=True)
     printed, failure = io.StringIO(), None
     with redirect_stdout(io.StringIO()), redirect_stderr(printed):
         try:

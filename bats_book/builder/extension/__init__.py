@@ -94,5 +94,5 @@ def setup(app: Sphinx) -> None:
     app.connect("html-page-context", _adjust_page, priority=400)
     app.connect("html-page-context", _mend_theme, priority=900)
     app.connect("build-finished", _offer_downloads_as_scripts)
-    app.setup_extension(f"{__name__}.jupyter")
-    app.setup_extension(f"{__name__}.paper")
+    for part in "jupyter", "paper", "rewriting":
+        app.setup_extension(f"{__name__}.{part}")

@@ -73,7 +73,6 @@ def test_only_what_changed_runs_again_and_nothing_stale_stays(book):
 
 
 def test_editing_prose_runs_no_cell_and_check_still_accepts_the_build(book):
-    bats_book("build", cwd=book)  # the stage has moved
     path = book / "notebooks" / "01_one.ipynb"
     content = json.loads(path.read_text())
     _, parameters, body = content["cells"]
@@ -82,15 +81,23 @@ def test_editing_prose_runs_no_cell_and_check_still_accepts_the_build(book):
     path.write_text(json.dumps(content))
     assert "all 1 claims match" in bats_book("check", cwd=book)
 
-    (other,) = book.glob("_build/.bats-book/stage/_build/.doctrees/02_two.doctree")
-    read = other.stat().st_mtime_ns
-    assert executed(bats_book("build", cwd=book)) == []
-    assert other.stat().st_mtime_ns == read
+    # Sphinx's settings come out the same only in a new process.
+    assert executed(run(*COMMAND, "build", cwd=book)) == []
     shown = article(book, "01_one")
     assert re.search(r"(?s)Renamed.*A new paragraph\..*Played 2000 rounds", shown.text)
     assert "book.sweep" in shown.select(".tag_hide-input details")[-1].text
     assert "A new paragraph." in (book / "_build" / "notebooks" / "01_one.ipynb").read_text()
     assert "Renamed" in (book / "_build" / "html" / "rerun.html").read_text()  # in its menu
+
+    content["cells"][2] = prose("Other words.")  # no other page can tell
+    path.write_text(json.dumps(content))
+    menu = book / "_build" / ".bats-book" / "stage" / "_build" / "html" / "rerun.html"
+    written = menu.stat().st_mtime_ns
+    run(*COMMAND, "build", cwd=book)
+    assert menu.stat().st_mtime_ns == written
+    made = files(book / "_build")
+    assert [name for name in made if b"new paragraph" in made[name]] == []
+    assert b"Other words." in made["html/01_one.html"]
 
     body["metadata"]["tags"] = ["skip-execution"]  # this tag changes what runs
     path.write_text(json.dumps(content))
@@ -106,6 +113,14 @@ def test_a_page_that_has_not_changed_still_warns_of_a_label_that_went(book):
     for _ in range(2):
         assert re.search(r"index.md, line 3: .*spot", bats_book("build", cwd=book, status=1))
     assert files(book / "_build") == before
+
+
+def test_an_output_that_is_removed_later_leaves_the_site(book):
+    cell = code("display({'image/svg+xml': '<svg>pri' + 'vate</svg>'}, raw=True)")
+    for tags, is_published in ([], True), (["remove-output"], False):
+        save(book, "02_two", prose("# Two"), cell | {"metadata": {"tags": tags}})
+        bats_book("build", cwd=book)
+        assert (b"<svg>private" in b"".join(files(book / "_build").values())) == is_published
 
 
 def test_check_accepts_another_seed_and_no_other_parameter(book):
