@@ -9,7 +9,7 @@ import inspect
 import os
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -109,43 +109,12 @@ class Chapter:
 
         On the website, the live figure that ``live`` names takes this picture's place.
         """
-        self._picture(name, figure, caption, alt, data, {}, live)
-
-    def animation(
-        self,
-        name: str,
-        draw: Callable[[Figure, int], Any],
-        labels: Sequence[str],
-        *,
-        caption: str,
-        alt: str,
-        data: Any,
-        size: tuple[float, float] | None = None,
-    ) -> None:
-        """Frames to play or scrub: ``draw(figure, k)`` draws frame k on an empty figure.
-
-        The last frame is also the still picture. The labels are plain text.
-        """
-        figure, frames = pictures.film(draw, len(labels), size)
-        player = pictures.player(_checked_name(name), frames, [*map(str, labels)], alt)
-        self._picture(name, figure, caption, alt, data, {"text/html": player})
-
-    def _picture(
-        self,
-        name: str,
-        figure: Figure,
-        caption: str,
-        alt: str,
-        data: Any,
-        more: dict[str, str],
-        live: str = "",
-    ) -> None:
         caption = markup.markdown(caption)
         picture, table = pictures.png(figure), pictures.as_csv(data)
         if self._folder:
             pictures.save(Path(self._folder), _checked_name(name), figure, picture, table)
         plt.close(figure)
-        shown = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt, **more}
+        shown = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt}
         width = round(figure.get_figwidth() * pictures.PIXELS_PER_INCH)
         record = {"name": name, "caption": caption, "alt": alt, "live": live, "width": width}
         metadata = {RECORD: {"kind": "figure", **record}, "image/png": {"width": width}}

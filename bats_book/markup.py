@@ -145,7 +145,7 @@ def without_myst(text: str) -> str:
     def block(found: re.Match[str]) -> str:
         if found["name"] == "math":
             return f"$$\n{found['body']}$$"
-        title = found["title"].strip() or found["name"].removeprefix("prf:").capitalize()
+        title = found["title"].strip() or found["name"].capitalize()
         return f"**{title}**\n\n{without_myst(found['body'])}"
 
     def role(found: re.Match[str]) -> str:

@@ -1,44 +1,19 @@
-"""Figures as bytes and files, the same on every run, and the player for animations."""
+"""Figures as bytes and files, the same on every run."""
 
-import base64
 import csv
-import html
 import io
-import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from string import Template
 from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
-from PIL import Image
 
 from .estimates import Estimate
 
 DPI = 180  # of a still picture
 PIXELS_PER_INCH = 100  # on a screen; a figure's type is then about as large as the text
-_PLAYER = Template("""<div class="bats-player" id="player-$name">
-<img src="$still" alt="$alt" style="width:100%;max-width:560px">
-<div style="display:flex;gap:.7em;align-items:center;max-width:560px">
-<button type="button">Play</button>
-<input type="range" min="0" max="$last" value="$last" aria-label="Frame" style="flex:1;min-width:0">
-<output style="min-width:8em">$label</output></div></div>
-<script>(() => {
-const frames = $frames, player = document.getElementById("player-$name");
-const [image, button, slider, label] = player.querySelectorAll("img, button, input, output");
-let timer = null;
-const show = (k) => { slider.value = k; [image.src, label.textContent] = frames[k]; };
-const stop = () => { clearInterval(timer); timer = null; button.textContent = "Play"; };
-slider.oninput = () => { stop(); show(+slider.value); };
-button.onclick = () => {
-  if (timer) return stop();
-  if (+slider.value === $last) show(0);
-  button.textContent = "Pause";
-  timer = setInterval(() => +slider.value < $last ? show(+slider.value + 1) : stop(), 400);
-};
-})()</script>""")
 
 
 def png(figure: Figure) -> bytes:
@@ -56,43 +31,6 @@ def _saved(figure: Figure, **options: Any) -> bytes:
         figure.set_layout_engine(None)
         figure.savefig(buffer, dpi=DPI, **options)
     return buffer.getvalue()
-
-
-def frame(figure: Figure) -> str:
-    """A light picture, as a data address."""
-    raw, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(raw, format="tiff", dpi=140)
-    picture = Image.open(raw).convert("RGB")
-    picture.save(packed, format="webp", lossless=True, method=1, quality=20)
-    return "data:image/webp;base64," + base64.b64encode(packed.getvalue()).decode()
-
-
-def film(
-    draw: Callable[[Figure, int], Any], count: int, size: tuple[float, float] | None
-) -> tuple[Figure, list[str]]:
-    """The last frame's figure, and all frames. They share its layout, so the axes keep still."""
-    last, frames = Figure(figsize=size), []
-    draw(last, count - 1)
-    final = frame(last)
-    for index in range(count - 1):
-        figure = Figure(figsize=size, layout="none")  # type: ignore[arg-type]
-        draw(figure, index)
-        for ax, model in zip(figure.axes, last.axes, strict=True):
-            ax.set_position(model.get_position())
-        frames.append(frame(figure))
-    return last, [*frames, final]
-
-
-def player(name: str, frames: Sequence[str], labels: Sequence[str], alt: str) -> str:
-    """HTML that plays and scrubs the frames, with nothing to fetch."""
-    return _PLAYER.substitute(
-        name=name,
-        still=frames[-1],
-        alt=html.escape(alt),
-        last=len(frames) - 1,
-        label=html.escape(labels[-1]),
-        frames=json.dumps(list(zip(frames, labels, strict=True))).replace("<", r"\u003c"),
-    )
 
 
 def as_csv(data: Sequence[Mapping[str, Any]] | Mapping[str, Any]) -> str:

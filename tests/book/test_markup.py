@@ -18,8 +18,8 @@ NAMELESS = bats.policy(lambda node: node.mean)
 @pytest.mark.parametrize(
     ("myst", "plain"),
     [
-        ("`a` by {prf:ref}`flat-theorem` and `b`", "`a` by *flat theorem* and `b`"),
-        ("{prf:ref}`Theorem 2 <flat-theorem>`, {math}`x^2`", "Theorem 2, $x^2$"),
+        ("`a` by {ref}`flat-theorem` and `b`", "`a` by *flat theorem* and `b`"),
+        ("{ref}`Theorem 2 <flat-theorem>`, {math}`x^2`", "Theorem 2, $x^2$"),
         ("{cite:t}`auer2002` and {cite:p}`kocsis2006`", "Auer 2002 and (Kocsis 2006)"),
         ("[refuted]{.verdict .refuted}", "refuted"),
         (":::{note}\n:class: tip\nSee {eq}`bound`.\n:::", "**Note**\n\nSee *bound*.\n"),

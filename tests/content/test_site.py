@@ -11,7 +11,7 @@ from urllib.parse import unquote, urldefrag
 
 import numpy as np
 import pytest
-from books import ROOT, bats_book, claims, code, own_book, program, prose, save
+from books import ROOT, bats_book, claims, own_book, program, prose, save
 from bs4 import BeautifulSoup
 from chapters import NOTEBOOKS
 from PIL import Image
@@ -105,7 +105,7 @@ def test_a_page_is_whole(name, visit, base, site):
     assert all(width and alt for _, width, alt in images)
     weight = [site / unquote(src.removeprefix(base)) for src, *_ in images if src.startswith(base)]
     assert sum(path.stat().st_size for path in [*weight, site / f"{name}.html"]) < 3e6
-    for figure in page.locator("article figure, .bats-caption").all():
+    for figure in page.locator("article figure").all():
         assert figure.locator("a[href$='.csv']").count() == 1
 
     for link in set(page.evaluate("[...document.links].map(a => a.href)")):
@@ -308,31 +308,13 @@ def test_a_picture_keeps_its_colours_in_the_dark(visit):
     assert np.corrcoef(greys)[0, 1] > 0.9
 
 
-ANIMATION = """from bats_book.chapter import Chapter
-Chapter(globals()).animation("film", lambda figure, k: figure.text(k / 3, 0.5, "x"), list("abc"),
-    caption="C", alt="A", data={"k": [0, 1, 2]})"""
-
-
 @pytest.fixture(scope="module")
 def own_page(tmp_path_factory):
-    """A reader's chapter with an animation and two wide formulas, one of them folded."""
+    """A reader's chapter with two wide formulas, one of them folded."""
     book, wide = own_book(tmp_path_factory.mktemp("own"), "mine"), f"$${'x + ' * 12}y$$"
-    save(book, "mine", prose(f"# Mine\n\n{wide}"), prose(wide, "solution"), code(ANIMATION))
+    save(book, "mine", prose(f"# Mine\n\n{wide}"), prose(wide, "solution"))
     bats_book("build", cwd=book)
     return (book / "_build" / "html" / "mine.html").as_uri()
-
-
-def test_an_animation_scrubs_and_plays(own_page, browser):
-    with browser.new_page() as page:
-        page.goto(own_page)
-        player = page.locator(".bats-player")
-        image = player.locator("img")
-        last = image.get_attribute("src")
-        player.locator("input").fill("0")
-        first = image.get_attribute("src")
-        assert first != last
-        player.get_by_role("button", name="Play").click()
-        expect(image).not_to_have_attribute("src", first)
 
 
 def test_a_wide_formula_shrinks_to_fit_a_phone(own_page, browser):
