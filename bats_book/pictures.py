@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -33,22 +33,27 @@ def _saved(figure: Figure, **options: Any) -> bytes:
     return buffer.getvalue()
 
 
+def _cells(row: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for name, value in row.items():
+        if isinstance(value, Estimate):
+            ends = {f"{name}_low": value.low, f"{name}_high": value.high}
+            yield from _cells({name: value.value, **ends})
+        elif isinstance(value, float | np.floating):
+            # Nine decimals tell time stamps apart, and hide the noise of 0.1 + 0.2.
+            rounded = round(float(value), 9) if abs(value) >= 1 else float(f"{value:.10g}")
+            yield name, str(rounded).removesuffix(".0")
+        else:
+            yield name, value
+
+
 def as_csv(data: Sequence[Mapping[str, Any]] | Mapping[str, Any]) -> str:
-    """Rows, or columns of one length, as CSV. An estimate takes three columns."""
+    """Rows, or columns of one length, as CSV. An estimate takes three columns.
+
+    A float keeps nine decimals or ten digits, whichever is more.
+    """
     if isinstance(data, Mapping):
         data = [dict(zip(data, row, strict=True)) for row in zip(*data.values(), strict=True)]
-    rows = []
-    for row in data:
-        cells: dict[str, Any] = {}
-        for name, value in row.items():
-            if isinstance(value, Estimate):
-                cells |= {name: value.value, f"{name}_low": value.low, f"{name}_high": value.high}
-            else:
-                cells[name] = value
-        rows.append(
-            {k: f"{v:.10g}" if isinstance(v, np.floating | float) else v for k, v in cells.items()}
-        )
-    text = io.StringIO()
+    rows, text = [dict(_cells(row)) for row in data], io.StringIO()
     names = list(dict.fromkeys(name for row in rows for name in row))
     writer = csv.DictWriter(text, names, lineterminator="\n")
     writer.writeheader()

@@ -9,7 +9,8 @@ from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
 import bats_core as bats
-from bats_book import chapter, markup, mean
+from bats_book import chapter, markup, mean, pictures
+from bats_book.estimates import Estimate
 from bats_book.markup import without_myst
 
 NAMELESS = bats.policy(lambda node: node.mean)
@@ -122,3 +123,30 @@ def test_each_error_of_the_paper_is_counted_once_under_its_grade():
     assert [error["id"] for error in errors] == ["ungraded", "left-alone", "typo", "formula"]
     assert markup.split_by_grade(errors) == "2 false results, 1 unproved result and 1 typo"
     assert markup.split_by_grade(errors[:1]) == "1 false result"
+
+
+@pytest.mark.parametrize(
+    "stamps",
+    [
+        [1798617498.25, 1798617498.5],
+        [1798617498.000001, 1798617498.000002],
+        [1798617498001.0, 1798617498002.0],
+        np.array([1798617498e9, 1798617498e9 + 256]),
+        [2461404.500001, 2461404.500002],
+    ],
+    ids=["seconds", "microseconds", "milliseconds", "nanoseconds", "Julian days"],
+)
+def test_a_csv_keeps_time_stamps_as_they_are(stamps):
+    _, *cells = pictures.as_csv({"time": stamps}).split()
+    assert list(map(float, cells)) == list(stamps)
+
+
+def test_a_csv_is_free_of_the_noise_in_a_floats_last_bits():
+    values = [0.1 + 0.2, 1.1 * 1100, np.float64(-2 / 3), 1e-20 / 3, 5.0, -np.inf, np.nan, "a, b"]
+    cells = ["0.3", "1210", "-0.6666666667", "3.333333333e-21", "5", "-inf", "nan", '"a, b"']
+    assert pictures.as_csv({"x": values}).splitlines() == ["x", *cells]
+
+
+def test_an_estimate_takes_three_columns_of_a_csv():
+    rows = [{"n": 1}, {"n": 2, "loss": Estimate(0.1 + 0.2, 0.25, 0.35, 0.02, 9)}]
+    assert pictures.as_csv(rows) == "n,loss,loss_low,loss_high\n1,,,\n2,0.3,0.25,0.35\n"
