@@ -11,6 +11,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import EllipsisType
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -23,7 +24,7 @@ from bats_core.fixed.run import Run
 from bats_core.fixed.sweep import sweep
 
 from . import FOLDER_VARIABLE, RECORD, SCHEDULER_VARIABLE, cluster, markup, pictures
-from .claims import CONTROL_FAILS, GRADES, decide, measurement
+from .claims import CONTROL_FAILS, CONTROL_JUDGED, GRADES, decide, measurement
 from .parameter_cells import HEADING, declared
 from .parameters import require_known
 
@@ -142,7 +143,7 @@ class Chapter:
         same_as: str = "",
         major: bool = False,
         control: str = "",
-        control_fails: bool | None = True,
+        control_fails: bool | EllipsisType | None = ...,
         illustration: bool = False,
         note: str = "",
     ) -> None:
@@ -170,13 +171,16 @@ class Chapter:
             major: Whether its error is one of the few that a reader of the paper must know.
             control: What was put through the same check and failed it, with its measurement.
                 An exact calculation needs none.
-            control_fails: Whether it did fail, computed from that measurement. Give it with every
-                control. If it did not, or if that is unclear, there is no verdict.
+            control_fails: Whether it did fail, computed from that measurement. If it did not,
+                if that is unclear (None), or if a control comes without it, there is no verdict.
             illustration: True if the check could not have failed.
             note: A hypothesis that we add, or how we read the paper.
         """
-        needs = {**(needs or {}), CONTROL_FAILS: bool(control_fails)}
-        verdict, reason = decide(holds, fixed, needs)
+        if control_fails is ...:
+            controlled = {CONTROL_JUDGED: not control}
+        else:
+            controlled = {CONTROL_FAILS: bool(control_fails)}
+        verdict, reason = decide(holds, fixed, {**(needs or {}), **controlled})
         failed = verdict in ("corrected", "refuted")
         if grade:
             checks.choice("grade", grade, tuple(GRADES))

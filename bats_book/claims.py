@@ -11,7 +11,9 @@ from .estimates import Estimate, Frequency, all_of
 
 VERDICTS = ("reproduced", "corrected", "refuted", "inconclusive")
 PAPER_SECTIONS = 6  # a claim of a later section is our own
-CONTROL_FAILS = "a control that fails"  # what every verdict needs, if the claim has one
+# What the verdict on a claim with a control needs.
+CONTROL_JUDGED = "`control_fails`, to say whether its control failed"
+CONTROL_FAILS = "a control that fails"
 GRADES = {  # the gravest first
     "false": "a false result",
     "unproved": "an unproved result",

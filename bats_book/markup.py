@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Number
 from typing import Any
 
-from .claims import CONTROL_FAILS, GRADES, PAPER_SECTIONS
+from .claims import CONTROL_FAILS, CONTROL_JUDGED, GRADES, PAPER_SECTIONS
 from .estimates import Estimate
 
 # A fenced block that is no directive, or a span within one paragraph.
@@ -18,6 +18,7 @@ _DIRECTIVE = (
     r"^(?P<fence>:{3,}|`{3,})\{(?P<name>[\w:-]+)\}(?P<title>.*)\n"
     r"(?::[\w-]+:.*\n)*(?P<body>(?s:.*?))^(?P=fence)$"
 )
+_UNMET = {CONTROL_JUDGED: "Control, not judged", CONTROL_FAILS: "Tried, but did not clearly fail"}
 _PLURALS = {
     "false": "false results",
     "unproved": "unproved results",
@@ -113,7 +114,7 @@ def claim_details(claim: Mapping[str, Any]) -> str:
 def claim_text(claim: Mapping[str, Any]) -> str:
     """All of a claim but its title and verdict. The last paragraph says how it was checked."""
     speaker = "The paper says" if claim["section"] <= PAPER_SECTIONS else "We claim"
-    control = "Tried, but did not clearly fail" if CONTROL_FAILS in claim["reason"] else "Control"
+    control = next((_UNMET[need] for need in _UNMET if need in claim["reason"]), "Control")
     method = _labelled(
         {f"Rule to pass ({claim['evidence']})": claim["rule"], control: claim.get("control")}
     )

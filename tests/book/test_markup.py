@@ -98,14 +98,30 @@ def test_only_an_exact_calculation_is_said_to_need_no_control(options, said, sho
     assert ("needs no control" in shown[0][0].text) is said
 
 
-@pytest.mark.parametrize("fails", [True, False, None])
-def test_only_what_failed_is_called_a_control(fails, shown):
-    texts = dict.fromkeys(["statement", "paper", "ours", "rule", "control"], "Words")
+@pytest.mark.parametrize(
+    ("judged", "verdict", "label", "reason"),
+    [
+        ({"control_fails": np.True_}, "reproduced", "Control", ""),
+        ({"control_fails": False}, "inconclusive", "did not clearly fail", "a control that fails"),
+        ({"control_fails": None}, "inconclusive", "did not clearly fail", "a control that fails"),
+        ({}, "inconclusive", "Control, not judged", "`control_fails`"),
+    ],
+)
+def test_there_is_no_verdict_unless_the_control_has_failed(judged, verdict, label, reason, shown):
+    texts = dict.fromkeys(["statement", "paper", "ours", "rule"], "Words")
     chapter.Chapter({}).claim(
-        "one", section=1, evidence="exact", measured={}, holds=True, control_fails=fails, **texts
+        "one", section=1, evidence="exact", measured={}, holds=True, control="C", **judged, **texts
     )
-    assert ("Control: Words" in shown[0][0].text) is bool(fails)
-    assert ("did not clearly fail: Words" in shown[0][0].text) is not bool(fails)
+    ((html, record),) = shown
+    assert record["claim"]["verdict"] == verdict and reason in record["claim"]["reason"]
+    assert html.text.strip().endswith(f"{label}: C.")
+
+
+@pytest.mark.parametrize(("holds", "verdict"), [(True, "reproduced"), (False, "refuted")])
+def test_a_claim_without_a_control_has_its_verdict(holds, verdict, shown):
+    texts = dict.fromkeys(["statement", "paper", "ours", "rule"], "Words")
+    chapter.Chapter({}).claim("one", section=1, evidence="exact", measured={}, holds=holds, **texts)
+    assert shown[0][1]["claim"]["verdict"] == verdict
 
 
 def test_each_error_of_the_paper_is_counted_once_under_its_grade():

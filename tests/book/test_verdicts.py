@@ -10,7 +10,6 @@ from books import ROOT, claims, run
 from chapters import NOTEBOOKS, execute
 from scipy import stats
 
-from bats_book import chapter
 from bats_book.builder.checking import differences
 from bats_book.claims import decide, measurement, rarely_fails, rounds_per_leaf
 from bats_book.estimates import all_of, frequency, mean, mean_ratio
@@ -151,16 +150,3 @@ def test_the_helpers_of_claims_by_hand():
         {"10 rounds per leaf": False},
         {"10 rounds per leaf": True},
     ]
-
-
-@pytest.mark.parametrize(
-    ("fails", "verdict"), [(True, "reproduced"), (False, "inconclusive"), (None, "inconclusive")]
-)
-def test_there_is_no_verdict_unless_the_control_fails(fails, verdict, monkeypatch):
-    shown = []
-    monkeypatch.setattr(chapter, "display", lambda data, raw, metadata: shown.append(metadata))
-    texts = dict.fromkeys(["statement", "paper", "ours", "rule"], "Words")
-    chapter.Chapter({}).claim(
-        "one", section=1, evidence="exact", measured={}, holds=True, control_fails=fails, **texts
-    )
-    assert shown[0]["bats_book"]["claim"]["verdict"] == verdict
