@@ -59,16 +59,11 @@ def declared(cell: str, by_name: bool = True) -> dict[str, Parameter]:
 
 
 def _literal(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_literal, value))}]"
-    if isinstance(value, tuple):
-        inside = ", ".join(map(_literal, value))
-        return f"({inside},)" if len(value) == 1 else f"({inside})"
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key!r}: {_literal(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, float):
-        return str(value) if math.isfinite(value) else f'float("{value}")'
-    return f"{value:_}" if type(value) is int and value >= 10_000 else repr(value)
+    tree = ast.parse(repr(value))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):  # inf or nan, for which Python has no literal
+            node.id = f'float("{node.id}")'
+    return f"{value:_}" if type(value) is int and value >= 10_000 else ast.unparse(tree)
 
 
 def rewritten(cell: str, values: Mapping[str, Any]) -> str:

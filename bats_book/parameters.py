@@ -4,7 +4,8 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -14,12 +15,14 @@ from bats_core.fixed.sweep import MAX_SEEDS
 from bats_core.policies import BONUSES
 from bats_core.trees import MAX_DEPTH, TIES
 
-from .typed import like, parse, split, whole
+from .typed import like
+
+Check = Callable[[str, Any], Any]
 
 # In a notebook that uses `Chapter`, the last word of a parameter's name says what it may be set
 # to: `chain_depth` is a depth. With an added "s", the word names a list. A default that does not
 # fit shows that the name means something else.
-KINDS: dict[str, Callable[[str, Any], Any]] = {
+KINDS: dict[str, Check] = {
     "rounds": partial(checks.integer, low=1, high=MAX_ROUNDS),
     "budget": partial(checks.integer, low=2, high=10**8),
     "seeds": partial(checks.integer, low=1, high=MAX_SEEDS),
@@ -60,57 +63,42 @@ class Parameter:
     def kept(self, value: Any) -> Any:
         """A value that the cell itself gave. It stays, but a count such as 1e6 becomes an int."""
         self._require_in_range(value)
-        check, many = replace(self, default=value)._kind()
-        if check and not many and isinstance(value, float):
-            is_count = isinstance(check(self.name, value), int)
-            return int(value) if is_count else value
-        return value
+        check, example = self._kind(value)
+        return example if check and isinstance(example, int) else value
 
     def read(self, given: Any) -> Any:
         """An override, in the default's type, or an error that names the parameter."""
-        check, many = self._kind()
-        if check and many:
-            if not (items := split(given)):
-                raise ValueError(f"{self.name} must list at least one value")
-            value: Any = [whole(check(f"each of {self.name}", parse(item))) for item in items]
-            value = tuple(value) if isinstance(self.default, tuple) else value
-        elif check:
-            self._require_in_range(parse(given))  # the chapter's range is the narrower one
-            value = check(self.name, parse(given))
-            value = value if isinstance(self.default, float) else whole(value)
-        else:
-            examples = {"bool": False, "int": 0, "float": 0.0, "str": ""}
-            value = like(examples.get(self.annotation, self.default), self.name, given)
-        self._require_in_range(value)
-        return value
+        check, example = self._kind(self.default)
+        value = like(example, self.name, given)
+        self._require_in_range(value)  # first, as the chapter's range is the narrower one
+        if not check:
+            return value
+        if not _items(value):
+            raise ValueError(f"{self.name} must list at least one value")
+        for item in _items(value):
+            check(self.name, item)
+        is_whole = isinstance(self.default, int) and value % 1 == 0
+        return int(value) if is_whole else value  # a delta of 7 is not shown as 7.0
 
-    def _kind(self) -> tuple[Callable[[str, Any], Any] | None, bool]:
-        """The check that the name picks, if the default passes it, and whether it is for a list."""
+    def _kind(self, usual: Any) -> tuple[Check | None, Any]:
+        """The check that the name picks, if ``usual`` passes it, and a value of the type."""
         word = self.name.rsplit("_", 1)[-1] if self.by_name else ""
-        for key, many in (word, False), (word.removesuffix("s"), True):
-            if key in KINDS and self._default_passes(KINDS[key], many):
-                return KINDS[key], many
-        return None, False
-
-    def _default_passes(self, check: Callable[[str, Any], Any], many: bool) -> bool:
-        if isinstance(self.default, Expression):  # its value is not known here
-            return True
-        if isinstance(self.default, list | tuple) != many:
-            return False
-        try:
-            for item in self.default if many else [self.default]:
-                check(self.name, item)
-        except (ValueError, TypeError):
-            return False
-        return True
+        many = isinstance(usual, list | tuple)
+        if check := KINDS.get(word.removesuffix("s") if many else word):
+            with suppress(ValueError, TypeError):
+                items = [check(self.name, item) for item in _items(usual)]
+                return check, type(usual)(items) if many else items[0]
+        return None, {"bool": False, "int": 0, "float": 0.0, "str": ""}.get(self.annotation, usual)
 
     def _require_in_range(self, value: Any) -> None:
         if limits := re.search(r"\[([-\d._e]+?)\.\.([-\d._e]+|inf)\]$", self.meaning):
-            many = isinstance(value, list | tuple)
-            for item in value if many else [value]:
+            for item in _items(value):
                 if isinstance(item, int | float):
-                    name = f"each of {self.name}" if many else self.name
-                    checks.real(name, item, float(limits[1]), float(limits[2]))
+                    checks.real(self.name, item, float(limits[1]), float(limits[2]))
+
+
+def _items(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def require_known(kind: str, name: str, known: Iterable[str]) -> None:

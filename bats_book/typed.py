@@ -1,96 +1,108 @@
-"""Reading a value as people type it, on a command line or in a file."""
+"""Reading a value as people type it. One with two readings is refused, with a way to write each."""
 
 import ast
 import re
 from contextlib import suppress
+from types import NoneType
 from typing import Any
 
 FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True)
 FLAGS |= dict.fromkeys(("false", "no", "off", "0"), False)
-_THOUSANDS = re.compile(r"\d{1,3}(,\d{3})*,0\d\d(,\d{3})*")  # 1,000,000 is no list
-
-
-def whole(value: Any) -> Any:
-    """A float such as 1e6 as an int; anything else as it is."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def split(given: Any) -> list[Any]:
-    """The items of a list, ``[5, 10]``, ``5,10`` or ``5``, not yet read."""
-    if not isinstance(given, str):
-        return list(given) if isinstance(given, list | tuple) else [given]
-    text = given.strip()
-    if _in_brackets(text):
-        with suppress(ValueError, SyntaxError):
-            return split(ast.literal_eval(text))
-        text = text[1:-1]
-    elif _THOUSANDS.fullmatch(text):
-        return [text]
-    return [item.strip() for item in text.split(",") if item.strip()]
-
-
-def _typical_item(items: Any) -> Any:
-    """An example of the type that all the items share, or None."""
-    types = set(map(type, items))
-    if types == {int, float}:
-        return 0.0
-    return items[0] if len(types) == 1 else None
+_WANTED = {bool: "True or False", int: "a whole number", float: "a number", str: "text"}
+_BRACKETS = re.compile(r"[\[(].*[\])]", re.DOTALL)
+_ENGLISH = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")  # 1,000.5
+_CONTINENTAL = re.compile(r"[-+]?(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d+([eE][-+]?\d+)?)?")  # 1.000,5
+# Where a list may stand, 5,10 is one: as a number it would be 5,1. So is [2,500], as in Python.
+_ONLY_A_LIST = re.compile(r"-?[1-9]\d*,\d0|[\[(](?!.*,(\s|0\d)).*[\])]")
 
 
 def like(example: Any, name: str, given: Any) -> Any:
-    """``given`` in the type of ``example``."""
-    if isinstance(example, list | tuple):
-        item = _typical_item(example)
-        return type(example)(like(item, f"each of {name}", each) for each in split(given))
-    if isinstance(example, str):
-        if isinstance(given, list | dict):
-            raise ValueError(f"{name} must be text, like its default, got {given!r}")
-        return str(given)
-    if isinstance(example, bool):
-        if (word := str(given).strip().lower()) not in FLAGS:
-            raise ValueError(f"{name} must be True or False, like its default, got {given!r}")
-        return FLAGS[word]
-    value = parse(given)
-    if isinstance(example, int | float):
-        if isinstance(given, str) and re.fullmatch(r"\d{1,3}(,\d{3})+", given):
-            value = int(given.replace(",", ""))
-        if isinstance(value, bool) or not isinstance(value, int | float):
-            raise ValueError(f"{name} must be a number, like its default, got {given!r}")
-        value = float(value) if isinstance(example, float) else whole(value)
-        if type(value) is not type(example):
-            raise ValueError(f"{name} must be a whole number, like its default, got {given!r}")
-    elif isinstance(example, dict) and not isinstance(value, dict):
-        raise ValueError(f"{name} must be a dict, like its default, got {given!r}")
-    return value
+    """``given`` in the type of ``example``, or an error that says how to write it."""
+    match example:
+        case list() | tuple():
+            types = set(map(type, example))
+            item = 0.0 if types == {int, float} else example[0] if len(types) == 1 else None
+            found = [type(example)(items) for items in _lists(item, name, given)]
+        case str():
+            found = [] if isinstance(given, list | dict) else [str(given)]
+        case bool():
+            found = [FLAGS[word] for word in FLAGS if word == str(given).strip().lower()]
+        case int() | float():
+            found = _numbers(example, given)
+        case dict():
+            found = [each for each in _anything(name, given) if isinstance(each, dict)]
+        case _:
+            found = _anything(name, given)
+    if len(ways := dict.fromkeys(f'"{each!r}"' for each in found)) > 1:
+        cause = f"a comma or a point in {given!r} can be read in more than one way"
+        raise ValueError(f"{name} is ambiguous: {cause}; write {' or '.join(ways)}")
+    if not found:
+        wanted = _WANTED.get(type(example), f"a {type(example).__name__}")
+        raise ValueError(f"{name} must be {wanted}, like its default, got {given!r}")
+    return found[0]
 
 
-def parse(value: Any) -> Any:
-    """Read ``1e6``, ``10**6``, ``inf``, ``5,10`` or a Python literal. Other text stays text."""
-    if isinstance(value, dict):
-        return {key: parse(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return list(map(parse, value))
-    if not isinstance(value, str):
-        return value
-    text = value.strip()
-    if _THOUSANDS.fullmatch(text):
-        return int(text.replace(",", ""))
+def _numbers(example: float | None, given: Any) -> list[Any]:
+    """A whole number has no decimal comma, and a float that Python can read is Python's."""
+    kind, text = type(example), str(given).strip()
+    found = _python_number(text.replace(",", "") if _ENGLISH.fullmatch(text) else text)
+    is_settled = "," in text if kind is int else "," not in text and found
+    if isinstance(given, str) and _CONTINENTAL.fullmatch(text) and not is_settled:
+        found += _python_number(text.replace(".", "").replace(",", "."))
+    if kind is int:
+        return [int(each) for each in found if each % 1 == 0]
+    return list(map(float, found)) if kind is float else found
+
+
+def _python_number(text: str) -> list[Any]:
     if power := re.fullmatch(r"(\d{1,3})(?:\*\*|\^)(\d{1,2})", text):
-        return int(power[1]) ** int(power[2])
+        return [int(power[1]) ** int(power[2])]
     for number in int, float:
-        with suppress(ValueError):
-            return number(text.lower().replace(".inf", "inf"))
+        with suppress(ValueError):  # 000 is no number, but what a list has cut off from 1,000
+            return [] if text == "000" else [number(text.lower().replace(".inf", "inf"))]
+    return []
+
+
+def _lists(item: Any, name: str, given: Any) -> list[list[Any]]:
+    """Every comma separates two items. Or, among numbers, only a comma before a space does."""
+    if not isinstance(given, str):
+        items = given if isinstance(given, list | tuple) else [given]
+        return [[like(item, f"each of {name}", each) for each in items]]
+    text = given.strip()
+    inside = text[1:-1] if _BRACKETS.fullmatch(text) else text
+    if re.search(r"""['"\[({]""", inside) and (literal := _literal(f"[{inside}]")):
+        return literal if item is None else _lists(item, name, literal[0])
+    items = [each.strip() for each in inside.split(",") if each.strip()]
+    numbers = [_numbers(item, each) for each in re.split(r",\s", inside)]
+    if type(item) not in (int, float, NoneType) or _ONLY_A_LIST.fullmatch(text):
+        return _lists(item, name, items)
+    if not all(numbers):
+        return _lists(item, name, [inside] if re.match(r"-?0,0\d", inside) else items)  # 0,001
+    found = [[each[way] for each in numbers] for way in (0, -1)]
+    if all(_numbers(item, each) for each in items):
+        found += _lists(item, name, items)
+    return found
+
+
+def _anything(name: str, given: Any) -> list[Any]:
+    """A number, a list or a Python literal. Other text stays text."""
+    if isinstance(given, dict):
+        return [{key: like(None, name, each) for key, each in given.items()}]
+    if not isinstance(given, str):
+        return _lists(None, name, given) if isinstance(given, list) else [given]
+    text = given.strip()
+    if _BRACKETS.fullmatch(text) or _ONLY_A_LIST.fullmatch(text):
+        return _lists(None, name, text)
+    literal = [] if re.match(r"[-+\d., ]+,000", text) else _literal(text)
+    return _numbers(None, text) + literal or [text]
+
+
+def _literal(text: str) -> list[Any]:
     with suppress(ValueError, SyntaxError, TypeError):
         found = ast.literal_eval({"true": "True", "false": "False", "null": "None"}.get(text, text))
         if is_plain(found):
-            return list(found) if isinstance(found, tuple) else found
-    if _in_brackets(text) or "," in text:
-        return parse(split(text))
-    return text
-
-
-def _in_brackets(text: str) -> bool:
-    return text[:1] + text[-1:] in ("[]", "()")
+            return [list(found) if isinstance(found, tuple) else found]
+    return []
 
 
 def is_plain(value: Any) -> bool:

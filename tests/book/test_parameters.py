@@ -1,6 +1,7 @@
 """What people type and save, and the one line they get back when it is wrong."""
 
 import math
+import re
 
 import pytest
 from books import ROOT, code, save
@@ -10,6 +11,7 @@ from bats_book import cli
 from bats_book.builder import files, source
 from bats_book.builder.notebook import Notebook
 from bats_book.chapter import Chapter
+from bats_book.parameter_cells import declared
 
 BAST = NOTEBOOKS["04_bast"]
 
@@ -29,6 +31,98 @@ BAST = NOTEBOOKS["04_bast"]
 def test_what_people_type(name, typed, value):
     found = BAST.values(given={name: typed})[name]
     assert (found, type(found)) == (value, type(value))
+
+
+def read(line, typed):
+    (parameter,) = declared(line).values()
+    return parameter.read(typed)
+
+
+WHOLE, FLOAT, UNTYPED = "n = 1", "x = 0.5", "v = None"
+WHOLES, FLOATS = "sizes = [1]", "shares = [0.5]"
+
+
+@pytest.mark.parametrize(
+    ("line", "typed", "value"),
+    [
+        *((WHOLE, text, 2500) for text in ("2,500", "2.500", " 2,500 ", "+2,500")),
+        (WHOLE, "1,000", 1000),
+        (WHOLE, "-2,050", -2050),
+        (WHOLE, "1.000.000", 10**6),
+        *((f"rounds = {default}", "2,500", 2500) for default in ("10", "1e6")),
+        ("width = 0.3", "0,001", 0.001),
+        ("delta = 7", "0,5", 0.5),
+        ("delta = 7", "2", 2),
+        (FLOAT, "0,125", 0.125),
+        (FLOAT, "-1,5", -1.5),
+        (FLOAT, "5,10", 5.1),
+        (FLOAT, "1234,567", 1234.567),
+        (FLOAT, "1,5e-3", 0.0015),
+        (FLOAT, "2.500", 2.5),
+        (FLOAT, "1,000,000", 1e6),
+        *((FLOAT, text, 1000.5) for text in ("1.000,5", "1,000.5")),
+        (WHOLES, "1,5", [1, 5]),
+        (WHOLES, "-5,10", [-5, 10]),
+        *((WHOLES, text, [2, 500]) for text in ("[2,500]", "2, 500", ["2", "500"])),
+        (WHOLES, "1,000,000", [10**6]),
+        *((WHOLES, text, [1000, 2000]) for text in ("1,000, 2,000", "[1,000, 2,000]")),
+        (WHOLES, ["2,500"], [2500]),
+        (FLOATS, "5,10", [5.0, 10.0]),
+        *((FLOATS, text, [0.5, 1.5]) for text in ("0.5,1.5", ["0,5", "1,5"])),
+        ("v = []", "1,000,000", [10**6]),
+        (UNTYPED, "1,000,000", 10**6),
+        (UNTYPED, "0,001", 0.001),
+        (UNTYPED, "5,10", [5, 10]),
+        (UNTYPED, "[2,500]", [2, 500]),
+        (UNTYPED, "[1e3, inf]", [1000.0, math.inf]),
+        (UNTYPED, "['007', (1, 2)]", ["007", (1, 2)]),
+        (UNTYPED, {"a": ["1", "true", "null"]}, {"a": [1, True, None]}),
+        *((UNTYPED, text, text) for text in ("run 1, slow", "(see note", "1,000, 2,000")),
+        ("grid = [[1]]", "5, 10", [[5], [10]]),
+        ("names = ['a']", "2,500", ["2", "500"]),
+    ],
+)
+def test_a_value_with_one_reading_has_it(line, typed, value):
+    assert repr(read(line, typed)) == repr(value)
+
+
+@pytest.mark.parametrize(
+    ("line", "typed", "values"),
+    [
+        (WHOLE, "10.000", [10, 10_000]),
+        (FLOAT, "2,500", [2500, 2.5]),
+        (FLOAT, "-1,000", [-1000, -1]),
+        ("delta = 7", "2,500", [2500, 2.5]),
+        (WHOLES, "2,500", [[2, 500], [2500]]),
+        *((WHOLES, text, [[2, 50], [2050]]) for text in ("2,050", "[2,050]")),
+        (WHOLES, "100,200,300", [[100, 200, 300], [100_200_300]]),
+        (WHOLES, "[1,500, 2,500]", [[1, 500, 2, 500], [1500, 2500]]),
+        (FLOATS, "0,5", [[0, 5], [0.5]]),
+        (FLOATS, "0,5, 1,5", [[0, 5, 1, 5], [0.5, 1.5]]),
+        (FLOATS, "1.000,5", [[1, 5], [1000.5]]),
+        (UNTYPED, "1,5", [1.5, [1, 5]]),
+        (UNTYPED, "100,200", [100_200, 100.2, [100, 200]]),
+    ],
+)
+def test_a_value_with_more_readings_is_refused_with_a_way_to_write_each(line, typed, values):
+    with pytest.raises(ValueError, match=r"is ambiguous: a comma or a point") as refusal:
+        read(line, typed)
+    ways = re.findall('"(.*?)"', str(refusal.value))
+    assert len(ways) == len(values) and all(read(line, way) in values for way in ways)
+
+
+@pytest.mark.parametrize(
+    ("line", "typed"),
+    [
+        *((WHOLE, typed) for typed in ("0,125", "1,5", "5,10", "1.000,5", "inf", 2.125, True)),
+        *((FLOAT, typed) for typed in ("1,2,3", "1,00,000", "[2]", "")),
+        *((WHOLES, typed) for typed in ("0.5,1.5", "0,001")),
+        (WHOLES, ["1", "000"]),  # YAML's [1,000]
+    ],
+)
+def test_a_value_with_no_reading_is_refused(line, typed):
+    with pytest.raises(ValueError, match=r"must be .*number"):
+        read(line, typed)
 
 
 def mine(folder, cell, *more, tags=("parameters",), **metadata):
@@ -88,6 +182,7 @@ def test_a_default_keeps_the_value_that_python_gives_it(more, tmp_path):
         ("rate", "0.5", 0.5),
         ("scale", "3", 3.0),
         ("scale", "inf", math.inf),
+        ("options", {"inf": ["-inf", "inf?"]}, {"inf": [-math.inf, "inf?"]}),
         ("high", "4", 4.0),
         *(("label", text, text) for text in ("1,2", "1e3", "no", 'it\'s "so"\n', "")),
         ("code", "008", "008"),
@@ -118,6 +213,7 @@ def test_an_override_is_read_by_its_defaults_type(name, typed, value, tmp_path):
         ("scale", "big", "a number"),
         ("noisy", "maybe", "True or False"),
         ("sizes", "1,x", "each of sizes"),
+        ("options", "5", "a dict"),
     ],
 )
 def test_an_override_of_another_type_is_refused(name, typed, message, tmp_path):
@@ -137,6 +233,11 @@ def test_a_name_means_nothing_outside_a_chapter(tmp_path):
     assert mine(tmp_path, "%time 1\nbeta = 0.5").values(given={"beta": "3"}) == {"beta": 3.0}
     with pytest.raises(ValueError, match="beta must"):
         mine(tmp_path, "beta = 0.5", "Chapter(globals())").values(given={"beta": "3"})
+
+
+def test_a_name_picks_the_check_of_each_item_of_a_list():
+    with pytest.raises(ValueError, match="seeds must be a whole number of at least 0"):
+        read("seeds = [1, 2]", "3,-4")
 
 
 def test_chapter_reads_what_papermill_injects_and_leaves_the_rest():
