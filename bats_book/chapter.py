@@ -29,19 +29,14 @@ from .parameter_cells import HEADING, declared
 from .parameters import require_known
 
 
-def _show(data: dict[str, Any], **record: Any) -> None:
-    display(data, raw=True, metadata={RECORD: record})
-
-
 def _checked_name(name: str) -> str:
     if not re.fullmatch("[a-z0-9]+(-[a-z0-9]+)*", name):
         raise ValueError(f"a name must be lower-case words joined by hyphens, got {name!r}")
     return name
 
 
-def _show_text(text: str, /, **record: Any) -> None:
-    """MyST for the book, and plain Markdown for whoever has the notebook open."""
-    _show({"text/markdown": markup.without_myst(text)}, **record)
+def _show(text: str, /, **record: Any) -> None:
+    display({"text/markdown": text}, raw=True, metadata={RECORD: record})
 
 
 def _check_parameters(namespace: dict[str, Any]) -> None:
@@ -72,8 +67,7 @@ class Chapter:
         _check_parameters(namespace)
         self._folder = os.environ.get(FOLDER_VARIABLE)
         self._client: Any = None
-        backend = plt.get_backend()
-        plt.switch_backend(backend)  # the inline backend sets its own style as it loads
+        plt.switch_backend(plt.get_backend())  # the inline backend sets its own style as it loads
         plt.style.use(["default", plots.STYLE])
 
     def sweep(self, *arguments: Any, **options: Any) -> list[Run]:
@@ -86,12 +80,12 @@ class Chapter:
     def say(self, text: str) -> None:
         """Markdown that holds computed numbers."""
         text = markup.markdown(text)
-        _show_text(text, kind="text", text=text)
+        _show(text, kind="text", text=text)
 
     def answer(self, text: str) -> None:
         """The conclusion, for the top of the page. The front page has its first paragraph."""
         text = markup.markdown(text)
-        _show_text(text, kind="answer", text=text)
+        _show(text, kind="answer", text=text)
 
     def table(self, columns: Mapping[str, Iterable[Any]]) -> None:
         """A table, from its headings and columns. Strings are Markdown; other values stay text."""
@@ -120,7 +114,7 @@ class Chapter:
         record = {"name": name, "caption": caption, "alt": alt, "live": live, "width": width}
         metadata = {RECORD: {"kind": "figure", **record}, "image/png": {"width": width}}
         display(shown, raw=True, metadata=metadata)
-        _show_text(caption, kind="caption")
+        _show(caption, kind="caption")
 
     def claim(
         self,
@@ -209,4 +203,4 @@ class Chapter:
             record[field] = markup.markdown("" if record[field] is None else record[field])
         heading = f"**{markup.verdict_words(record).capitalize()}: {record['title']}**"
         text = f'<a id="claim-{id}"></a>{heading}\n\n{markup.claim_text(record)}'
-        _show_text(text, kind="claim", claim=record)
+        _show(text, kind="claim", claim=record)

@@ -18,14 +18,15 @@ _DIRECTIVE = (
     r"^(?P<fence>:{3,}|`{3,})\{(?P<name>[\w:-]+)\}(?P<title>.*)\n"
     r"(?::[\w-]+:.*\n)*(?P<body>(?s:.*?))^(?P=fence)$"
 )
-_UNMET = {CONTROL_JUDGED: "Control, not judged", CONTROL_FAILS: "Tried, but did not clearly fail"}
-_PLURALS = {
-    "false": "false results",
-    "unproved": "unproved results",
-    "overstated": "overstated remarks",
-    "gap": "gaps in proofs",
-    "typo": "typos",
+_DETAILS = {
+    "lesson": "In this book",
+    "paper": "In the paper",
+    "ours": "We find",
+    "erratum": "Correction",
+    "reason": "Why inconclusive",
+    "note": "Note",
 }
+_UNMET = {CONTROL_JUDGED: "Control, not judged", CONTROL_FAILS: "Tried, but did not clearly fail"}
 
 
 def fenced(info: str, body: str, mark: str = "`") -> str:
@@ -69,7 +70,7 @@ def table(columns: Mapping[str, Iterable[Any]]) -> str:
 
 def verdict_words(claim: Mapping[str, Any]) -> str:
     """The verdict, with the grade of the error if there is one."""
-    grade = GRADES.get(claim.get("grade", ""))
+    grade = GRADES.get(claim["grade"])
     return f"{claim['verdict']} ({grade})" if grade else str(claim["verdict"])
 
 
@@ -89,45 +90,31 @@ def errors(claims: Mapping[str, Any]) -> list[Any]:
 def split_by_grade(errors: Iterable[Mapping[str, Any]]) -> str:
     """Such as "2 false results and 1 typo". An error without a grade counts as a false result."""
     counts = Counter(error["grade"] or "false" for error in errors)
-    parts = [
-        f"{counts[grade]} {_PLURALS[grade] if counts[grade] > 1 else one.partition(' ')[2]}"
-        for grade, one in GRADES.items()
-        if counts[grade]
-    ]
+    parts = []
+    for grade in filter(counts.get, GRADES):
+        one = GRADES[grade].partition(" ")[2]
+        many = "gaps in proofs" if grade == "gap" else f"{one}s"
+        parts.append(f"{counts[grade]} {many if counts[grade] > 1 else one}")
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
-def claim_details(claim: Mapping[str, Any]) -> str:
-    """The paper's value, ours, and what follows from them."""
-    items = {
-        "In this book": claim.get("lesson"),
-        "In the paper": claim["paper"],
-        "We find": claim["ours"],
-        "Correction": claim["erratum"],
-        "Why inconclusive": claim["reason"],
-        "Note": claim.get("note"),
-    }
-    indented = (item.replace("\n\n", "\n\n  ") for item in _labelled(items))
-    return "\n".join(f"- {item}" for item in indented)
 
 
 def claim_text(claim: Mapping[str, Any]) -> str:
     """All of a claim but its title and verdict. The last paragraph says how it was checked."""
     speaker = "The paper says" if claim["section"] <= PAPER_SECTIONS else "We claim"
+    items = _labelled(claim, _DETAILS)
+    details = "\n".join("- " + item.replace("\n\n", "\n\n  ") for item in items)
     control = next((_UNMET[need] for need in _UNMET if need in claim["reason"]), "Control")
-    method = _labelled(
-        {f"Rule to pass ({claim['evidence']})": claim["rule"], control: claim.get("control")}
-    )
+    method = _labelled(claim, {"rule": f"Rule to pass ({claim['evidence']})", "control": control})
     method = [text if text.endswith((".", "?", "!")) else f"{text}." for text in method]
-    if claim.get("illustration"):
+    if claim["illustration"]:
         method.append("**Only an illustration:** this check could not have failed.")
-    elif claim["evidence"] == "exact" and not claim.get("control"):
+    elif claim["evidence"] == "exact" and not claim["control"]:
         method.append("An exact calculation needs no control.")
-    if other := claim.get("same_as"):
+    if other := claim["same_as"]:
         title = claim.get("same_as_title")  # known to a build that has executed that claim too
         name = f"[{title}](#claim-{other})" if title else "another claim"
         method.append(f"**Counted once:** the same error as in {name}.")
-    return f"**{speaker}:** {claim['statement']}\n\n{claim_details(claim)}\n\n{' '.join(method)}"
+    return f"**{speaker}:** {claim['statement']}\n\n{details}\n\n{' '.join(method)}"
 
 
 def outside_code(pattern: str, replace: Callable[[re.Match[str]], str], text: str) -> str:
@@ -166,8 +153,8 @@ def without_myst(text: str) -> str:
     return outside_code(r"\[(?P<words>[^][]+)\]\{\.[\w .-]+\}", lambda span: span["words"], text)
 
 
-def _labelled(items: Mapping[str, Any]) -> list[str]:
-    return [_unbroken(f"**{label}:** {text}") for label, text in items.items() if text]
+def _labelled(claim: Mapping[str, Any], labels: Mapping[str, str]) -> list[str]:
+    return [_unbroken(f"**{labels[field]}:** {claim[field]}") for field in labels if claim[field]]
 
 
 def _unbroken(text: str) -> str:
