@@ -38,6 +38,10 @@ CUT_NODES = """(picture, rows) => {
 }"""
 
 
+# Timers that do not wait, so that a film takes only as long as its rounds.
+HURRY = "{ const later = setTimeout; globalThis.setTimeout = action => later(action) }"
+
+
 class Reader:
     def __init__(self, browser, path, query="", script="", **options):
         self.page = page = browser.new_page(**options)
@@ -48,7 +52,12 @@ class Reader:
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("request", lambda r: r.url.startswith(("file:", "data:")) or self.faults.append(r))
         page.add_init_script(script)
-        page.goto(f"{path.as_uri()}?{query}")
+        self.open(path, query)
+
+    def open(self, path, query=""):
+        self.faults.clear()
+        self.page.emulate_media(media="screen")
+        self.page.goto(f"{path.as_uri()}?{query}")
 
     def result(self):
         self.page.wait_for_selector(".bats-live[aria-busy=false]")
@@ -113,6 +122,7 @@ class Reader:
 
     def play(self):
         """Press Play, and watch to the end."""
+        self.page.evaluate(HURRY)
         self.press("Play")
         self.figure.get_by_role("button", name="Play", exact=True).wait_for()
 

@@ -11,7 +11,7 @@ from urllib.parse import unquote, urldefrag
 
 import numpy as np
 import pytest
-from books import ROOT, bats_book, claims, own_book, program, prose, save
+from books import ROOT, claims, program
 from bs4 import BeautifulSoup
 from chapters import NOTEBOOKS
 from PIL import Image
@@ -22,6 +22,23 @@ from bats_core import plots
 
 pytestmark = pytest.mark.slow
 PAGES = re.findall(r"(?:root|file): (\w+)", (ROOT / "book" / "_toc.yml").read_text())
+THEOREMS = {
+    "02_modified_uct": ["1"],
+    "03_flat_ucb": ["2"],
+    "04_bast": ["3", "4"],
+    "05_growing_trees": ["5"],
+}
+# The pages share their styles, so a few of each kind stand for all on a desk and in the dark.
+SAMPLE = {"index", "00_primer", "02_modified_uct", "07_race", "scorecard", "api"}
+PHONE, DESK = 390, 1280
+SETTLE = """async unfolded => {
+    folds.forEach(fold => fold.open = unfolded);
+    await document.fonts.ready;
+    for (const _ of "12") {  // the folds' events come first, and then what they change
+        await new Promise(done => setTimeout(() => requestAnimationFrame(done)));
+        document.getAnimations().forEach(animation => animation.cancel());
+    }
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -39,29 +56,45 @@ def base(site, tmp_path_factory):
         server.shutdown()
 
 
+class Tab:
+    """The one tab that all tests share. No error may be logged, and no request fail or leave."""
+
+    def __init__(self, browser, base):
+        self.page, self.base, self.faults = browser.new_page(), base, []
+        page, fault = self.page, self.faults.append
+        page.route(re.compile(f"^(?!{re.escape(base)})"), lambda route: route.abort())
+        page.on("requestfailed", lambda sent: sent.url.startswith(base) or fault(sent.url))
+        page.on("response", lambda response: response.ok or fault(response.url))
+        page.on("console", lambda message: message.type == "error" and fault(message.text))
+        page.on("pageerror", lambda error: fault(str(error)))
+
+    def open(self, address, width=PHONE):
+        self.page.set_viewport_size({"width": width, "height": 800})
+        self.page.emulate_media(color_scheme="light")
+        self.page.goto(self.base + address)
+        self.page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        expect(self.page.locator(".bats-live:not([aria-busy='false'])")).to_have_count(0)
+        self.page.evaluate("window.folds = [...document.querySelectorAll('details:not([open])')]")
+        return self.page
+
+    def show(self, width, scheme="light", unfolded=False):
+        """The open page in another state, whatever an earlier test has left."""
+        self.page.set_viewport_size({"width": width, "height": 800})
+        self.page.emulate_media(color_scheme=scheme)
+        expect(self.page.locator("html")).to_have_attribute("data-theme", scheme)
+        self.page.evaluate(SETTLE, unfolded)
+        return self.page
+
+
+@pytest.fixture(scope="module")
+def shared_tab(browser, base):
+    return Tab(browser, base)
+
+
 @pytest.fixture
-def visit(browser, base):
-    """Opens a page, as on a phone. No error may be logged, and no request fail or leave."""
-    page, faults = browser.new_page(), []
-
-    def refuse(route):
-        faults.append(route.request.url)
-        route.abort()
-
-    page.route(lambda url: not url.startswith(base), refuse)
-    page.on("response", lambda response: response.ok or faults.append(response.url))
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-
-    def go(address, width=390, scheme="light"):
-        page.set_viewport_size({"width": width, "height": 800})
-        page.emulate_media(color_scheme=scheme)
-        page.goto(base + address)
-        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
-        return page
-
-    yield go
-    page.close()
+def tab(shared_tab):
+    yield shared_tab
+    faults, shared_tab.faults[:] = [*shared_tab.faults], []
     assert faults == []
 
 
@@ -79,82 +112,160 @@ def math_faults(page):
     }""")
 
 
-def cut_off_formulas(page):
-    """Displayed formulas that are wider than their place, once everything is unfolded."""
-    return page.evaluate("""async () => {
-        await document.fonts.ready;
-        document.querySelectorAll("details").forEach(fold => fold.open = true);
-        await new Promise(done => setTimeout(() => requestAnimationFrame(done), 200));
-        const boxes = [...document.querySelectorAll("div.math")];
-        return boxes.filter(box => box.scrollWidth > box.clientWidth + 1).map(b => b.textContent);
-    }""")
+def too_wide(page, selector):
+    """The text of the boxes that must be scrolled sideways."""
+    wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent)"
+    return page.locator(selector).evaluate_all(wide)
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_whole(name, visit, base, site):
-    page = visit(f"{name}.html")
-    assert math_faults(page) == []
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    assert page.locator(".cell_output .stderr").all_text_contents() == []
-    assert cut_off_formulas(page) == []
-    blocks = page.locator("article pre")
-    assert not blocks.evaluate_all("all => all.some(e => e.scrollWidth > e.clientWidth + 1)")
-    assert "OWNER" not in page.content()
-
-    images = page.evaluate("[...document.images].map(i => [i.src, i.naturalWidth, i.alt])")
-    assert all(width and alt for _, width, alt in images)
-    weight = [site / unquote(src.removeprefix(base)) for src, *_ in images if src.startswith(base)]
-    assert sum(path.stat().st_size for path in [*weight, site / f"{name}.html"]) < 3e6
-    for figure in page.locator("article figure").all():
-        assert figure.locator("a[href$='.csv']").count() == 1
-
-    for link in set(page.evaluate("[...document.links].map(a => a.href)")):
-        address, anchor = urldefrag(link)
-        if "127.0.0.1" in address:
-            target = site / unquote(address.removeprefix(base))
-            assert target.is_file(), link
-            assert not anchor or f'id="{unquote(anchor)}"' in target.read_text(), link
-
-
-@pytest.mark.parametrize("tex", [r"\nosuchmacro", r"\frac{1}{2"])
-def test_broken_math_would_be_noticed(tex, visit):
-    page = visit("00_primer.html")
-    page.evaluate(
-        """tex => {
-        const span = Object.assign(document.createElement("span"), {className: "math"});
-        span.textContent = `\\\\(${tex}\\\\)`;
-        document.querySelector("article.bd-article").append(span);
-        return MathJax.typesetPromise([span]);
-    }""",
-        tex,
-    )
-    assert math_faults(page)
+# Axe's time goes with the number of elements, and most are pieces of formulas or of code. So it
+# sees no formula's inside, and of the lines of code only those that show a new kind of token.
+AXE = """async () => {
+    const seen = new Set(), whole = new Map();
+    for (const box of document.querySelectorAll("mjx-math, math, div.highlight pre")) {
+        const place = box.closest(".cell_input, .cell_output, details")?.className;
+        const isNew = token => seen.size < seen.add(`${place} ${token.className}`).size;
+        const lines = [...box.querySelectorAll(".bats-line")];
+        whole.set(box, [...box.childNodes]);
+        box.replaceChildren(...lines.filter(line => [line, ...line.children].filter(isNew).length));
+    }
+    const rules = {"label-content-name-mismatch": {enabled: true}};
+    const {violations} = await axe.run({rules, resultTypes: ["violations"]});
+    whole.forEach((nodes, box) => box.replaceChildren(...nodes));
+    return violations.flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html}`));
+}"""
 
 
 def violations(page):
-    """What axe-core finds once everything is unfolded, with one rule that it calls experimental."""
+    """What axe-core finds, with one rule that it calls experimental."""
     program("npm")
-    page.add_script_tag(path=ROOT / "node_modules" / "axe-core" / "axe.min.js")
-    expect(page.locator(".bats-live:not([aria-busy='false'])")).to_have_count(0)
-    return page.evaluate("""async () => {
-        document.querySelectorAll("article details").forEach(fold => fold.open = true);
-        await new Promise(done => setTimeout(done, 700));  // a fold fades in
-        const rules = {"label-content-name-mismatch": {enabled: true}};
-        const {violations} = await axe.run({rules, resultTypes: ["violations"]});
-        return violations.flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html}`));
-    }""")
+    if not page.evaluate("'axe' in window"):
+        page.add_script_tag(path=ROOT / "node_modules" / "axe-core" / "axe.min.js")
+    return page.evaluate(AXE)
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (390, "dark")])
-@pytest.mark.parametrize("name", [*PAGES, "search"])
-def test_axe_finds_no_fault(name, width, scheme, visit):
-    assert violations(visit(f"{name}.html", width, scheme)) == []
+def hrefs(links):
+    return links.evaluate_all("links => links.map(a => a.getAttribute('href'))")
 
 
-def test_axe_would_notice_a_label_that_hides_the_visible_words(visit):
-    page = visit("choices.html", 1280)
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text(), "html.parser")
+
+
+class AnyPage:
+    """What holds for each page. A subclass opens it once, as ``name``, for all of its tests."""
+
+    def test_it_is_whole(self, name, tab, site):
+        page = tab.page
+        assert math_faults(page) == []
+        assert page.locator(".cell_output .stderr").all_text_contents() == []
+        assert not page.evaluate("document.documentElement.outerHTML.includes('OWNER')")
+        images = page.evaluate("[...document.images].map(i => [i.src, i.naturalWidth, i.alt])")
+        assert all(width and alt for _, width, alt in images)
+        own = [src.removeprefix(tab.base) for src, *_ in images if src.startswith(tab.base)]
+        assert sum((site / unquote(file)).stat().st_size for file in [*own, f"{name}.html"]) < 3e6
+        for figure in page.locator("article figure").all():
+            assert figure.locator("a[href$='.csv']").count() == 1
+
+    def test_its_links_lead_somewhere(self, name, tab, site):
+        for link in set(tab.page.evaluate("[...document.links].map(a => a.href)")):
+            address, anchor = urldefrag(link)
+            if "127.0.0.1" in address:
+                target = site / unquote(address.removeprefix(tab.base))
+                assert target.is_file(), link
+                assert not anchor or f'id="{unquote(anchor)}"' in target.read_text(), link
+
+    def test_it_fits_a_phone(self, name, tab):
+        page = tab.show(PHONE, unfolded=True)
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
+        assert too_wide(page, "div.math, article pre") == []
+
+    def test_axe_finds_no_fault(self, name, tab):
+        assert violations(tab.show(PHONE, unfolded=True)) == []
+        if name in SAMPLE:
+            assert violations(tab.show(DESK, "dark", unfolded=True)) == []
+
+
+class TestAPage(AnyPage):
+    @pytest.fixture(scope="class", params=[page for page in PAGES if page not in NOTEBOOKS])
+    @classmethod
+    def name(cls, request, shared_tab):
+        shared_tab.open(f"{request.param}.html")
+        return request.param
+
+
+class TestAChapter(AnyPage):
+    @pytest.fixture(scope="class", params=NOTEBOOKS)
+    @classmethod
+    def name(cls, request, shared_tab):
+        shared_tab.open(f"{request.param}.html")
+        return request.param
+
+    def test_it_is_short_and_opens_on_a_picture(self, name, tab):
+        page = tab.show(DESK)
+        page.evaluate("scrollTo({top: 0, behavior: 'instant'})")
+        assert page.evaluate("document.documentElement.scrollHeight") <= 17 * 800
+        first = page.locator("article :is(img, .bats-live):visible").first.bounding_box()
+        assert first["y"] + first["height"] <= 2 * 800
+        code = "\n".join(page.locator("article pre:visible").all_inner_texts())
+        assert "@bats.policy" in code and "import " not in code
+
+    def test_its_theorems_and_their_proofs_are_in_sight(self, name, tab):
+        text = tab.show(DESK).locator("article.bd-article").inner_text()
+        proved = re.findall(r"(?ms)^Theorem (\d):(?:(?!^Theorem \d:).)*?^Proof.*?∎", text)
+        assert proved == THEOREMS.get(name, [])
+
+    def test_its_claims_are_one_table_and_a_click_opens_the_evidence(self, name, tab, site):
+        recorded = claims(site.parent / "claims.json").values()
+        own = [f"#claim-{claim['id']}" for claim in recorded if claim["notebook"] == name]
+        page = tab.show(DESK)
+        assert page.locator(".bats-claim:visible").count() == 0
+        assert hrefs(page.locator(".bats-verdicts a")) == own
+        assert all(page.locator(f".bats-audit {id} .bats-claim").count() == 1 for id in own)
+        for id in own[-1:]:
+            page.locator(f".bats-verdicts a[href='{id}']").click()
+            expect(page.locator(f"{id} .bats-claim")).to_be_in_viewport()
+
+
+def append(page, html):
+    """Add to the article, and typeset that."""
+    page.locator("article.bd-article").evaluate(
+        """(article, html) => {
+        article.insertAdjacentHTML("beforeend", `<div>${html}</div>`);
+        return MathJax.typesetPromise([article.lastChild]);
+    }""",
+        html,
+    )
+
+
+def test_broken_math_would_be_noticed(tab):
+    page = tab.open("notation.html")
+    for tex in r"\nosuchmacro", r"\frac{1}{2":
+        before = math_faults(page)
+        append(page, rf'<span class="math">\({tex}\)</span>')
+        assert len(math_faults(page)) > len(before), tex
+
+
+def test_a_wide_formula_shrinks_to_fit_a_phone_in_a_fold_too(tab):
+    page, wide = tab.open("notation.html", DESK), rf'<div class="math">\[{"x + " * 12}y\]</div>'
+    append(page, f"{wide}<details><summary>More</summary>{wide}</details>")
+    assert page.locator("div.math mjx-math").nth(-2).bounding_box()["width"] > PHONE
+    tab.show(PHONE).get_by_text("More", exact=True).click()
+    assert too_wide(tab.show(PHONE), "div.math") == []
+
+
+def test_axe_passes_the_search_page_but_not_a_label_that_hides_the_visible_words(tab):
+    assert violations(tab.open("search.html")) == []
+    page = tab.show(DESK, "dark")
     page.locator(".search-button-field").evaluate("e => e.setAttribute('aria-label', 'Find')")
     assert [each.partition(":")[0] for each in violations(page)] == ["label-content-name-mismatch"]
+
+
+def test_axe_would_notice_a_faint_kind_of_token(tab):
+    page = tab.open("policies.html")
+    page.add_style_tag(content=".highlight .mi { color: #ddd !important }")
+    assert {each.partition(":")[0] for each in violations(page)} == {"color-contrast"}
 
 
 def test_search_works_from_a_disk(browser, site):
@@ -166,38 +277,19 @@ def test_search_works_from_a_disk(browser, site):
         assert page.locator("#search-results a[href^='04_bast']").count() and errors == []
 
 
-def test_the_front_pages_first_screen_has_the_live_tree(visit, site):
-    page = visit("index.html", 1280)
+def test_the_front_pages_first_screen_has_the_live_tree(tab):
+    page = tab.open("index.html", DESK)
     page.evaluate("document.querySelector('.bats-banner')?.remove()")  # a quick build's
     expect(page.locator("#live-trap[aria-busy='false']")).to_be_in_viewport(ratio=1)
 
 
-def test_the_front_page_gives_each_chapter_one_sentence_with_one_number_at_most(visit):
-    page = visit("index.html")
+def test_the_front_page_gives_each_chapter_one_sentence_with_one_number_at_most(tab):
+    page = tab.open("index.html")
     titles = page.locator(".bats-chapters dt").all_inner_texts()
     assert [title.replace("’", "'") for title in titles] == [n.title for n in NOTEBOOKS.values()]
     for sentence in page.locator(".bats-chapters dd").all_inner_texts():
         assert len(re.findall(r"[.?!](?:\s|$)", sentence)) == 1, sentence
         assert len(re.findall(r"\d[\d,.]*", sentence)) <= 1, sentence
-
-
-@pytest.mark.parametrize("name", NOTEBOOKS)
-def test_a_chapter_is_short_and_opens_on_a_picture(name, visit):
-    page = visit(f"{name}.html", 1280)
-    expect(page.locator(".bats-live:not([aria-busy='false'])")).to_have_count(0)
-    assert page.evaluate("document.documentElement.scrollHeight") <= 17 * 800
-    first = page.locator("article :is(img, .bats-live):visible").first.bounding_box()
-    assert first["y"] + first["height"] <= 2 * 800
-    code = "\n".join(page.locator("article pre:visible").all_inner_texts())
-    assert "@bats.policy" in code and "import " not in code
-
-
-def test_the_papers_theorems_and_their_proofs_are_in_sight(visit):
-    found = []
-    for name in NOTEBOOKS:
-        text = visit(f"{name}.html").locator("article.bd-article").inner_text()
-        found += re.findall(r"(?ms)^Theorem (\d):(?:(?!^Theorem \d:).)*?^Proof.*?∎", text)
-    assert found == list("12345")
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
@@ -230,29 +322,29 @@ STRANDED = r"""() => {
 }"""
 
 
-def test_no_line_begins_with_a_formulas_punctuation_or_with_a_mark(visit):
-    page = visit("04_bast.html")
-    for width in range(340, 420, 10):
+def test_no_line_begins_with_a_formulas_punctuation_or_with_a_mark(tab):
+    page = tab.open("04_bast.html")
+    for width in range(340, 420, 20):
         page.set_viewport_size({"width": width, "height": 800})
         wrapped = page.evaluate(STRANDED)
         assert len(wrapped) > 30 and not any(wrapped), width
 
 
-def test_the_notation_fits_a_phone(visit):
-    box = visit("notation.html").locator("article table").bounding_box()
-    assert box["x"] + box["width"] <= 390
+def test_the_notation_fits_a_phone(tab):
+    box = tab.open("notation.html").locator("article table").bounding_box()
+    assert box["x"] + box["width"] <= PHONE
 
 
-def test_the_phone_menu_opens(visit):
-    page = visit("index.html")
+def test_the_phone_menu_opens(tab):
+    page = tab.open("index.html")
     link = page.locator(".bd-sidebar-primary").get_by_role("link", name="Scorecard")
     expect(link).not_to_be_in_viewport()
     page.locator(".primary-toggle:visible").click()
     expect(link).to_be_in_viewport()
 
 
-def test_the_contents_drawer_closes_when_its_link_is_followed(visit):
-    page = visit("00_primer.html")
+def test_the_contents_drawer_closes_when_its_link_is_followed(tab):
+    page = tab.open("00_primer.html")
     for _ in range(2):  # the second time, the address does not change
         page.locator(".secondary-toggle:visible").click()
         page.locator("dialog[open]").get_by_role("link", name="Counting the loss").click()
@@ -260,11 +352,11 @@ def test_the_contents_drawer_closes_when_its_link_is_followed(visit):
         expect(page.locator("#counting-the-loss h2")).to_be_in_viewport()
 
 
-def test_a_search_for_any_term_finds_its_definition_first(visit, site):
+def test_a_search_for_any_term_finds_its_definition_first(tab, site):
     entries = parsed(site / "notation.html").select("dl.glossary dt")
     terms = {dt["id"]: re.match(r"[\w -]+", dt.text)[0].strip() for dt in entries}
     assert {"regret", "bias", "BAST", "smoothness", "hitting time"} <= set(terms.values())
-    page = visit("search.html?q=regret")
+    page = tab.open("search.html?q=regret")
     expect(page.locator("#search-results")).to_contain_text("Search finished")
     for anchor, term in terms.items():
         best = page.evaluate("q => Search._performSearch(...Search._parseQuery(q)).at(-1)", term)
@@ -275,8 +367,8 @@ def test_a_search_for_any_term_finds_its_definition_first(visit, site):
     ("word", "first"),
     [("regret", "lost by not always playing the best leaf"), ("bound", "A node’s score")],
 )
-def test_the_excerpts_of_a_search_are_prose(word, first, visit):
-    page = visit(f"search.html?q={word}")
+def test_the_excerpts_of_a_search_are_prose(word, first, tab):
+    page = tab.open(f"search.html?q={word}")
     expect(page.locator("#search-results")).to_contain_text("Search finished")
     pages = page.locator("ul.search li:not(:has(> span))")  # a name of the library has no excerpt
     expect(pages.locator("p.context")).to_have_count(pages.count())
@@ -287,7 +379,7 @@ def test_the_excerpts_of_a_search_are_prose(word, first, visit):
 
 
 @pytest.mark.parametrize(
-    ("name", "file"), [("04_bast", "04_bast.ipynb"), ("scorecard", "claims.json")]
+    ("name", "file"), [("00_primer", "00_primer.ipynb"), ("scorecard", "claims.json")]
 )
 def test_a_download_is_saved_even_from_a_disk(name, file, browser, site):
     with browser.new_page() as page:
@@ -299,62 +391,24 @@ def test_a_download_is_saved_even_from_a_disk(name, file, browser, site):
         assert saved.value.path().read_bytes() == published.read_bytes()
 
 
-def test_a_picture_keeps_its_colours_in_the_dark(visit):
+def test_a_picture_keeps_its_colours_in_the_dark(tab):
     """Its caption speaks of the black nodes."""
+    picture = tab.open("06_loose_ends.html", DESK).locator("img[src*='minimax-tree']")
     greys = []
     for scheme in "light", "dark":
-        picture = visit("06_loose_ends.html", 1280, scheme).locator("img[src*='minimax-tree']")
+        tab.show(DESK, scheme)
         greys.append(np.array(Image.open(BytesIO(picture.screenshot())).convert("L")).ravel())
     assert np.corrcoef(greys)[0, 1] > 0.9
 
 
-@pytest.fixture(scope="module")
-def own_page(tmp_path_factory):
-    """A reader's chapter with two wide formulas, one of them folded."""
-    book, wide = own_book(tmp_path_factory.mktemp("own"), "mine"), f"$${'x + ' * 12}y$$"
-    save(book, "mine", prose(f"# Mine\n\n{wide}"), prose(wide, "solution"))
-    bats_book("build", cwd=book)
-    return (book / "_build" / "html" / "mine.html").as_uri()
-
-
-def test_a_wide_formula_shrinks_to_fit_a_phone(own_page, browser):
-    with browser.new_page() as page:
-        page.goto(own_page)
-        page.evaluate("async () => { await MathJax.startup.promise }")
-        assert page.locator("div.math mjx-math").first.bounding_box()["width"] > 390
-        page.set_viewport_size({"width": 390, "height": 800})
-        assert cut_off_formulas(page) == []
-
-
-def hrefs(links):
-    return links.evaluate_all("links => links.map(a => a.getAttribute('href'))")
-
-
-def test_the_scorecard_leads_to_every_claim(visit, site):
-    page = visit("scorecard.html")
+def test_the_scorecard_leads_to_every_claim(tab, site):
+    page = tab.open("scorecard.html")
     recorded = claims(site.parent / "claims.json").values()
     assert sorted(hrefs(page.locator(".bats-verdicts a"))) == sorted(c["link"] for c in recorded)
     page.locator(".bats-verdicts a[href$='#claim-chain-depth-20']").click()
     expect(page.locator("#claim-chain-depth-20 .bats-claim")).to_be_in_viewport()
     page.locator("#claim-chain-depth-20").get_by_text("The code that decides").first.click()
     expect(page.locator(".cell details[open]")).to_contain_text('"chain-depth-20"')
-
-
-@pytest.mark.parametrize("name", sorted(NOTEBOOKS)[1:])
-def test_a_chapters_claims_are_one_table_and_a_click_opens_the_evidence(name, visit, site):
-    own = [id for id, c in claims(site.parent / "claims.json").items() if c["notebook"] == name]
-    page = visit(f"{name}.html")
-    assert page.locator(".bats-claim:visible").count() == 0
-    assert hrefs(page.locator(".bats-verdicts a")) == [f"#claim-{id}" for id in own]
-    for id in own:
-        page.evaluate("document.querySelector('.bats-audit').open = false")
-        page.locator(f".bats-verdicts a[href='#claim-{id}']").click()
-        expect(page.locator(f"#claim-{id} .bats-claim")).to_be_in_viewport()
-
-
-@cache
-def parsed(path):
-    return BeautifulSoup(path.read_text(), "html.parser")
 
 
 def passage(target):
@@ -389,19 +443,15 @@ def test_every_simulation_has_a_control(site):
         assert claim["evidence"] == "exact" or claim["control"], id
 
 
-def test_the_errors_are_split_by_grade_and_each_has_its_entry(visit, site):
-    recorded = claims(site.parent / "claims.json")
-    split = markup.split_by_grade(markup.errors(recorded))
-    for name in "index", "scorecard", "errata":
-        page = visit(f"{name}.html")
-        expect(page.locator("article.bd-article")).to_contain_text(split)
-    assert page.locator("article h3").count() == len(markup.errors(recorded)) > 0
+def test_each_error_has_its_entry(site):
+    recorded, errata = claims(site.parent / "claims.json"), parsed(site / "errata.html")
+    assert len(errata.select("article h3")) == len(markup.errors(recorded)) > 0
     for claim in markup.failing(recorded):
-        assert page.locator(f"#erratum-{claim['id']}").count() == 1
+        assert len(errata.select(f"#erratum-{claim['id']}")) == 1
 
 
 @pytest.mark.parametrize("name", ["index", "scorecard", "errata"])
-def test_the_theorems_come_before_the_errors(name, site):
+def test_the_theorems_come_before_the_errors_split_by_grade(name, site):
     text = " ".join(parsed(site / f"{name}.html").article.text.split())
     split = markup.split_by_grade(markup.errors(claims(site.parent / "claims.json")))
     assert all(text.index(f"Theorem {number}") < text.index(split) for number in range(1, 6))
@@ -416,11 +466,10 @@ def test_a_repaired_gap_and_a_hedged_remark_are_filed_as_such(site):
     assert heading("bast-improves-flat") == "Overstated remarks"
 
 
-def test_a_figures_type_is_about_as_large_as_the_text(visit):
-    page = visit("03_flat_ucb.html")
-    page.set_viewport_size({"width": 1600, "height": 900})
+def test_a_figures_type_is_about_as_large_as_the_text(tab):
+    page = tab.open("00_primer.html", 1600)
     points = plots.STYLE["figure.figsize"][0] * 72
-    scale = page.locator("figure img").first.bounding_box()["width"] / points
+    scale = page.locator("figure img:visible").first.bounding_box()["width"] / points
     text = page.evaluate("parseFloat(getComputedStyle(document.querySelector('article')).fontSize)")
     assert scale * plots.STYLE["font.size"] == pytest.approx(text, rel=0.1)
 

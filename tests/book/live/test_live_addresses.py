@@ -59,16 +59,17 @@ def test_the_races_address_survives_a_change_and_reset_clears_it(read, pages, qu
 
 
 @pytest.mark.parametrize(
-    "pair",
+    "pairs",
     [
-        "rounds=1e99", "depth=40", "depth=-1", "seed=0.5", "beta=", "delta=NaN",
-        "problem=constructor", "interval=<b>kl</b>", "heights=1-2-3",
-        "heights=" + "50-" * 64 + "101",
+        ["rounds=1e99", "depth=40", "seed=0.5", "beta=", "heights=1-2-3"],
+        ["depth=-1", "delta=NaN", "problem=constructor", "interval=<b>kl</b>"],
+        ["heights=" + "50-" * 64 + "101"],
     ],
-)  # fmt: skip
-def test_a_bad_value_in_the_address_is_named_and_ignored(read, pages, pair):
-    reader = read(pages["bast"], f"bast.{pair}")
+)
+def test_bad_values_in_the_address_are_named_and_ignored(read, pages, pairs):
+    reader = read(pages["bast"], "&".join(f"bast.{pair}" for pair in pairs))
     python = reader.python()
-    assert f"Ignored: bast.{pair.split('=')[0]}." in reader.figure.get_by_role("alert").inner_text()
+    ignored = reader.figure.get_by_role("alert").inner_text().partition("Ignored:")[2]
+    assert set(re.findall(r"bast\.(\w+)", ignored)) == {pair.split("=")[0] for pair in pairs}
     reader.press("Reset")
     assert reader.python() == python

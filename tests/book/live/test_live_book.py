@@ -16,7 +16,8 @@ PAGES = {
 @pytest.mark.parametrize("kind", PAGES)
 def test_a_page_has_its_live_figure(read, site, kind):
     phone = {"viewport": {"width": 390, "height": 800}, "color_scheme": "dark"}
-    reader = read(site / f"{PAGES[kind]}.html", **phone)
+    short = "chain.rounds=2000&bast.rounds=2000&race.rounds=2000"
+    reader = read(site / f"{PAGES[kind]}.html", short, **phone)
     before = reader.result()
     reader.slide("rounds", "ArrowLeft")  # the theme must not take this for the previous page
     assert reader.checked_result() != before

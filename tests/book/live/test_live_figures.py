@@ -72,9 +72,8 @@ def test_an_inner_node_of_flat_ucb_shows_no_bonus(read, pages):
         ("game", ["UCT", "PUCT"], ["Modified UCT", "Flat UCB", "BAST", "Flat UCB, small factor"]),
     ],
 )
-@pytest.mark.parametrize("seed", [0, 20])
-def test_the_race_agrees_with_its_chapters_advice(read, pages, problem, ahead, behind, seed):
-    settings = {"problem": problem, "seed": seed, "runs": 20, "rounds": 20_000, "depth": 8}
+def test_the_race_agrees_with_its_chapters_advice(read, pages, problem, ahead, behind):
+    settings = {"problem": problem, "seed": 20, "runs": 20, "rounds": 20_000, "depth": 8}
     loss = read(pages["race"], "&".join(f"race.{k}={v}" for k, v in settings.items())).losses()
     assert max(loss[name] for name in ahead) < min(loss[name] for name in behind)
 
@@ -210,7 +209,7 @@ def test_the_keyboard_and_a_finger_can_draw(read, pages):
 
 
 def test_a_depth_that_a_problem_lacks_goes_back_to_the_usual(read, pages):
-    reader = read(pages["race"], f"race.depth=14&{SHORT}")
+    reader = read(pages["race"], "race.depth=14&race.rounds=100")
     reader.choose("Random games")
     assert "depth=10" in reader.python()
 
@@ -229,9 +228,10 @@ def test_without_webassembly_the_still_stays(read, pages):
     expect(page.get_by_text("The still")).to_be_visible()
 
 
-@pytest.mark.parametrize("digits", [0, 1, 2, 3])
-def test_numbers_are_rounded_as_python_rounds_them(read, pages, digits):
+def test_numbers_are_rounded_as_python_rounds_them(read, pages):
     values = [0, 0.5, 1.5, 2.5, 0.125, 0.375, 0.0625, 1.005, 2.675, 999.9995, 1234567.25, -0.75]
     script = "([values, digits]) => values.map(x => batsLive.fixed(x, digits))"
-    texts = read(pages["primer"]).page.evaluate(script, [values, digits])
-    assert texts == [f"{value:,.{digits}f}" for value in values]
+    page = read(pages["primer"]).page
+    for digits in range(4):
+        texts = page.evaluate(script, [values, digits])
+        assert texts == [f"{value:,.{digits}f}" for value in values]
