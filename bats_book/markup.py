@@ -14,10 +14,6 @@ _CODE = (
     r"^ *(?P<bar>`{3,})\w.*\n(?s:.*?)^ *(?P=bar)$"
     r"|(?<!`)(?P<ticks>`+)(?!`|(?<=```)\{)(?:.|\n(?!\n))*?(?<!`)(?P=ticks)(?!`)"
 )
-_DIRECTIVE = (
-    r"^(?P<fence>:{3,}|`{3,})\{(?P<name>[\w:-]+)\}(?P<title>.*)\n"
-    r"(?::[\w-]+:.*\n)*(?P<body>(?s:.*?))^(?P=fence)$"
-)
 _DETAILS = {
     "lesson": "In this book",
     "paper": "In the paper",
@@ -125,32 +121,6 @@ def outside_code(pattern: str, replace: Callable[[re.Match[str]], str], text: st
         text,
         flags=re.MULTILINE,
     )
-
-
-def without_myst(text: str) -> str:
-    """MyST as the plain Markdown that JupyterLab and Colab show."""
-
-    def block(found: re.Match[str]) -> str:
-        if found["name"] == "math":
-            return f"$$\n{found['body']}$$"
-        title = found["title"].strip() or found["name"].capitalize()
-        return f"**{title}**\n\n{without_myst(found['body'])}"
-
-    def role(found: re.Match[str]) -> str:
-        name, content = found["role"], found["content"]
-        if name == "math":
-            return f"${content}$"
-        if name.startswith("cite"):  # a key such as auer2002
-            works = re.sub(r"(?<=[a-z])(?=\d{4})", " ", content).title()
-            return works if name == "cite:t" else f"({works})"
-        if titled := re.fullmatch(r"(.+?)\s*<[^<>]+>", content, re.DOTALL):
-            return titled[1]
-        return f"*{content.replace('-', ' ')}*" if name.endswith(("ref", "eq")) else content
-
-    text = outside_code(_DIRECTIVE, block, text)
-    text = outside_code(r"^\((?P<id>[\w:-]+)\)=$", lambda at: f'<a id="{at["id"]}"></a>\n', text)
-    text = outside_code(r"\{(?P<role>[a-z][\w:-]*)\}`(?P<content>[^`]+)`", role, text)
-    return outside_code(r"\[(?P<words>[^][]+)\]\{\.[\w .-]+\}", lambda span: span["words"], text)
 
 
 def _labelled(claim: Mapping[str, Any], labels: Mapping[str, str]) -> list[str]:

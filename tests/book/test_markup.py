@@ -1,4 +1,4 @@
-"""The Markdown that a chapter writes, and what a notebook shows where there is no MyST."""
+"""The Markdown that a chapter writes, and the data of its figures."""
 
 from pathlib import PurePosixPath
 
@@ -11,31 +11,21 @@ from matplotlib.figure import Figure
 import bats_core as bats
 from bats_book import chapter, markup, mean, pictures
 from bats_book.estimates import Estimate
-from bats_book.markup import without_myst
 
 NAMELESS = bats.policy(lambda node: node.mean)
 
 
 @pytest.mark.parametrize(
-    ("myst", "plain"),
+    ("text", "changed"),
     [
-        ("`a` by {ref}`flat-theorem` and `b`", "`a` by *flat theorem* and `b`"),
-        ("{ref}`Theorem 2 <flat-theorem>`, {math}`x^2`", "Theorem 2, $x^2$"),
-        ("{cite:t}`auer2002` and {cite:p}`kocsis2006`", "Auer 2002 and (Kocsis 2006)"),
-        ("[refuted]{.verdict .refuted}", "refuted"),
-        (":::{note}\n:class: tip\nSee {eq}`bound`.\n:::", "**Note**\n\nSee *bound*.\n"),
-        ("```{math}\nx\n```", "$$\nx\n$$"),
+        ("`x` and x and `x`", "`x` and y and `x`"),
+        ("`` `x` `` x", "`` `x` `` y"),
+        ("```python\nx\n\nx\n```\nx", "```python\nx\n\nx\n```\ny"),
+        ("```{note}\nx\n\nx\n```", "```{note}\ny\n\ny\n```"),
     ],
 )
-def test_roles_and_directives_become_plain_markdown(myst, plain):
-    assert without_myst(myst) == plain
-
-
-@pytest.mark.parametrize(
-    "text", ["``{ref}`x` ``", '```python\na = "{ref}`x`"\n\nb\n```', r"$\frac{a}{b}$ and `c`"]
-)
-def test_code_and_mathematics_stay(text):
-    assert without_myst(text) == text
+def test_a_substitution_leaves_code_alone(text, changed):
+    assert markup.outside_code("x", lambda found: "y", text) == changed
 
 
 @pytest.fixture

@@ -9,8 +9,6 @@ from itertools import pairwise
 import pytest
 from chapters import NOTEBOOKS
 
-from bats_book import markup
-
 pytestmark = pytest.mark.parametrize("name", NOTEBOOKS)
 
 
@@ -107,7 +105,7 @@ def test_a_notebook_has_no_myst_and_no_placeholder(name):
     assert not re.search(r"\{(prf|cite):|:::|OWNER|Checked below", text_of(name))
     for cell in NOTEBOOKS[name].content["cells"]:
         if cell["cell_type"] == "markdown":
-            assert markup.without_myst(cell["source"]) == cell["source"]
+            assert not re.search(r"(?m)\{[a-z:]{2,}\}`|```\{|\]\{\.|^\(.*\)=$", cell["source"])
 
 
 def test_a_chapter_has_its_number_and_others_call_it_by_its_name(name):
