@@ -40,7 +40,7 @@ def _cells(row: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
             yield from _cells({name: value.value, **ends})
         elif isinstance(value, float | np.floating):
             # Nine decimals tell time stamps apart, and hide the noise of 0.1 + 0.2.
-            rounded = round(float(value), 9) if abs(value) >= 1 else float(f"{value:.10g}")
+            rounded = round(float(value), 9) if abs(float(value)) >= 1 else float(f"{value:.10g}")
             yield name, str(rounded).removesuffix(".0")
         else:
             yield name, value

@@ -18,6 +18,7 @@ _ONLY_A_LIST = re.compile(r"-?[1-9]\d*,\d0|[\[(](?!.*,(\s|0\d)).*[\])]")
 
 def like(example: Any, name: str, given: Any) -> Any:
     """``given`` in the type of ``example``, or an error that says how to write it."""
+    found: list[Any]
     match example:
         case list() | tuple():
             types = set(map(type, example))
