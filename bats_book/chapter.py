@@ -9,8 +9,9 @@ import inspect
 import os
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import EllipsisType
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -23,13 +24,9 @@ from bats_core.fixed.run import Run
 from bats_core.fixed.sweep import sweep
 
 from . import FOLDER_VARIABLE, RECORD, SCHEDULER_VARIABLE, cluster, markup, pictures
-from .claims import CONTROL_FAILS, GRADES, decide, measurement
+from .claims import CONTROL_FAILS, CONTROL_JUDGED, GRADES, decide, measurement
 from .parameter_cells import HEADING, declared
 from .parameters import require_known
-
-
-def _show(data: dict[str, Any], **record: Any) -> None:
-    display(data, raw=True, metadata={RECORD: record})
 
 
 def _checked_name(name: str) -> str:
@@ -38,9 +35,8 @@ def _checked_name(name: str) -> str:
     return name
 
 
-def _show_text(text: str, /, **record: Any) -> None:
-    """MyST for the book, and plain Markdown for whoever has the notebook open."""
-    _show({"text/markdown": markup.without_myst(text)}, **record)
+def _show(text: str, /, **record: Any) -> None:
+    display({"text/markdown": text}, raw=True, metadata={RECORD: record})
 
 
 def _check_parameters(namespace: dict[str, Any]) -> None:
@@ -71,8 +67,7 @@ class Chapter:
         _check_parameters(namespace)
         self._folder = os.environ.get(FOLDER_VARIABLE)
         self._client: Any = None
-        backend = plt.get_backend()
-        plt.switch_backend(backend)  # the inline backend sets its own style as it loads
+        plt.switch_backend(plt.get_backend())  # the inline backend sets its own style as it loads
         plt.style.use(["default", plots.STYLE])
 
     def sweep(self, *arguments: Any, **options: Any) -> list[Run]:
@@ -85,12 +80,12 @@ class Chapter:
     def say(self, text: str) -> None:
         """Markdown that holds computed numbers."""
         text = markup.markdown(text)
-        _show_text(text, kind="text", text=text)
+        _show(text, kind="text", text=text)
 
     def answer(self, text: str) -> None:
         """The conclusion, for the top of the page. The front page has its first paragraph."""
         text = markup.markdown(text)
-        _show_text(text, kind="answer", text=text)
+        _show(text, kind="answer", text=text)
 
     def table(self, columns: Mapping[str, Iterable[Any]]) -> None:
         """A table, from its headings and columns. Strings are Markdown; other values stay text."""
@@ -109,48 +104,17 @@ class Chapter:
 
         On the website, the live figure that ``live`` names takes this picture's place.
         """
-        self._picture(name, figure, caption, alt, data, {}, live)
-
-    def animation(
-        self,
-        name: str,
-        draw: Callable[[Figure, int], Any],
-        labels: Sequence[str],
-        *,
-        caption: str,
-        alt: str,
-        data: Any,
-        size: tuple[float, float] | None = None,
-    ) -> None:
-        """Frames to play or scrub: ``draw(figure, k)`` draws frame k on an empty figure.
-
-        The last frame is also the still picture. The labels are plain text.
-        """
-        figure, frames = pictures.film(draw, len(labels), size)
-        player = pictures.player(_checked_name(name), frames, [*map(str, labels)], alt)
-        self._picture(name, figure, caption, alt, data, {"text/html": player})
-
-    def _picture(
-        self,
-        name: str,
-        figure: Figure,
-        caption: str,
-        alt: str,
-        data: Any,
-        more: dict[str, str],
-        live: str = "",
-    ) -> None:
         caption = markup.markdown(caption)
         picture, table = pictures.png(figure), pictures.as_csv(data)
         if self._folder:
             pictures.save(Path(self._folder), _checked_name(name), figure, picture, table)
         plt.close(figure)
-        shown = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt, **more}
+        shown = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt}
         width = round(figure.get_figwidth() * pictures.PIXELS_PER_INCH)
         record = {"name": name, "caption": caption, "alt": alt, "live": live, "width": width}
         metadata = {RECORD: {"kind": "figure", **record}, "image/png": {"width": width}}
         display(shown, raw=True, metadata=metadata)
-        _show_text(caption, kind="caption")
+        _show(caption, kind="caption")
 
     def claim(
         self,
@@ -173,7 +137,7 @@ class Chapter:
         same_as: str = "",
         major: bool = False,
         control: str = "",
-        control_fails: bool | None = True,
+        control_fails: bool | EllipsisType | None = ...,
         illustration: bool = False,
         note: str = "",
     ) -> None:
@@ -201,13 +165,16 @@ class Chapter:
             major: Whether its error is one of the few that a reader of the paper must know.
             control: What was put through the same check and failed it, with its measurement.
                 An exact calculation needs none.
-            control_fails: Whether it did fail, computed from that measurement. Give it with every
-                control. If it did not, or if that is unclear, there is no verdict.
+            control_fails: Whether it did fail, computed from that measurement. If it did not,
+                if that is unclear (None), or if a control comes without it, there is no verdict.
             illustration: True if the check could not have failed.
             note: A hypothesis that we add, or how we read the paper.
         """
-        needs = {**(needs or {}), CONTROL_FAILS: bool(control_fails)}
-        verdict, reason = decide(holds, fixed, needs)
+        if control_fails is ...:
+            controlled = {CONTROL_JUDGED: not control}
+        else:
+            controlled = {CONTROL_FAILS: bool(control_fails)}
+        verdict, reason = decide(holds, fixed, {**(needs or {}), **controlled})
         failed = verdict in ("corrected", "refuted")
         if grade:
             checks.choice("grade", grade, tuple(GRADES))
@@ -236,4 +203,4 @@ class Chapter:
             record[field] = markup.markdown("" if record[field] is None else record[field])
         heading = f"**{markup.verdict_words(record).capitalize()}: {record['title']}**"
         text = f'<a id="claim-{id}"></a>{heading}\n\n{markup.claim_text(record)}'
-        _show_text(text, kind="claim", claim=record)
+        _show(text, kind="claim", claim=record)

@@ -1,4 +1,4 @@
-"""The Markdown that a chapter writes, and what a notebook shows where there is no MyST."""
+"""The Markdown that a chapter writes, and the data of its figures."""
 
 from pathlib import PurePosixPath
 
@@ -9,32 +9,23 @@ from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 
 import bats_core as bats
-from bats_book import chapter, markup, mean
-from bats_book.markup import without_myst
+from bats_book import chapter, markup, mean, pictures
+from bats_book.estimates import Estimate
 
 NAMELESS = bats.policy(lambda node: node.mean)
 
 
 @pytest.mark.parametrize(
-    ("myst", "plain"),
+    ("text", "changed"),
     [
-        ("`a` by {prf:ref}`flat-theorem` and `b`", "`a` by *flat theorem* and `b`"),
-        ("{prf:ref}`Theorem 2 <flat-theorem>`, {math}`x^2`", "Theorem 2, $x^2$"),
-        ("{cite:t}`auer2002` and {cite:p}`kocsis2006`", "Auer 2002 and (Kocsis 2006)"),
-        ("[refuted]{.verdict .refuted}", "refuted"),
-        (":::{note}\n:class: tip\nSee {eq}`bound`.\n:::", "**Note**\n\nSee *bound*.\n"),
-        ("```{math}\nx\n```", "$$\nx\n$$"),
+        ("`x` and x and `x`", "`x` and y and `x`"),
+        ("`` `x` `` x", "`` `x` `` y"),
+        ("```python\nx\n\nx\n```\nx", "```python\nx\n\nx\n```\ny"),
+        ("```{note}\nx\n\nx\n```", "```{note}\ny\n\ny\n```"),
     ],
 )
-def test_roles_and_directives_become_plain_markdown(myst, plain):
-    assert without_myst(myst) == plain
-
-
-@pytest.mark.parametrize(
-    "text", ["``{ref}`x` ``", '```python\na = "{ref}`x`"\n\nb\n```', r"$\frac{a}{b}$ and `c`"]
-)
-def test_code_and_mathematics_stay(text):
-    assert without_myst(text) == text
+def test_a_substitution_leaves_code_alone(text, changed):
+    assert markup.outside_code("x", lambda found: "y", text) == changed
 
 
 @pytest.fixture
@@ -97,14 +88,30 @@ def test_only_an_exact_calculation_is_said_to_need_no_control(options, said, sho
     assert ("needs no control" in shown[0][0].text) is said
 
 
-@pytest.mark.parametrize("fails", [True, False, None])
-def test_only_what_failed_is_called_a_control(fails, shown):
-    texts = dict.fromkeys(["statement", "paper", "ours", "rule", "control"], "Words")
+@pytest.mark.parametrize(
+    ("judged", "verdict", "label", "reason"),
+    [
+        ({"control_fails": np.True_}, "reproduced", "Control", ""),
+        ({"control_fails": False}, "inconclusive", "did not clearly fail", "a control that fails"),
+        ({"control_fails": None}, "inconclusive", "did not clearly fail", "a control that fails"),
+        ({}, "inconclusive", "Control, not judged", "`control_fails`"),
+    ],
+)
+def test_there_is_no_verdict_unless_the_control_has_failed(judged, verdict, label, reason, shown):
+    texts = dict.fromkeys(["statement", "paper", "ours", "rule"], "Words")
     chapter.Chapter({}).claim(
-        "one", section=1, evidence="exact", measured={}, holds=True, control_fails=fails, **texts
+        "one", section=1, evidence="exact", measured={}, holds=True, control="C", **judged, **texts
     )
-    assert ("Control: Words" in shown[0][0].text) is bool(fails)
-    assert ("did not clearly fail: Words" in shown[0][0].text) is not bool(fails)
+    ((html, record),) = shown
+    assert record["claim"]["verdict"] == verdict and reason in record["claim"]["reason"]
+    assert html.text.strip().endswith(f"{label}: C.")
+
+
+@pytest.mark.parametrize(("holds", "verdict"), [(True, "reproduced"), (False, "refuted")])
+def test_a_claim_without_a_control_has_its_verdict(holds, verdict, shown):
+    texts = dict.fromkeys(["statement", "paper", "ours", "rule"], "Words")
+    chapter.Chapter({}).claim("one", section=1, evidence="exact", measured={}, holds=holds, **texts)
+    assert shown[0][1]["claim"]["verdict"] == verdict
 
 
 def test_each_error_of_the_paper_is_counted_once_under_its_grade():
@@ -122,3 +129,30 @@ def test_each_error_of_the_paper_is_counted_once_under_its_grade():
     assert [error["id"] for error in errors] == ["ungraded", "left-alone", "typo", "formula"]
     assert markup.split_by_grade(errors) == "2 false results, 1 unproved result and 1 typo"
     assert markup.split_by_grade(errors[:1]) == "1 false result"
+
+
+@pytest.mark.parametrize(
+    "stamps",
+    [
+        [1798617498.25, 1798617498.5],
+        [1798617498.000001, 1798617498.000002],
+        [1798617498001.0, 1798617498002.0],
+        np.array([1798617498e9, 1798617498e9 + 256]),
+        [2461404.500001, 2461404.500002],
+    ],
+    ids=["seconds", "microseconds", "milliseconds", "nanoseconds", "Julian days"],
+)
+def test_a_csv_keeps_time_stamps_as_they_are(stamps):
+    _, *cells = pictures.as_csv({"time": stamps}).split()
+    assert list(map(float, cells)) == list(stamps)
+
+
+def test_a_csv_is_free_of_the_noise_in_a_floats_last_bits():
+    values = [0.1 + 0.2, 1.1 * 1100, np.float64(-2 / 3), 1e-20 / 3, 5.0, -np.inf, np.nan, "a, b"]
+    cells = ["0.3", "1210", "-0.6666666667", "3.333333333e-21", "5", "-inf", "nan", '"a, b"']
+    assert pictures.as_csv({"x": values}).splitlines() == ["x", *cells]
+
+
+def test_an_estimate_takes_three_columns_of_a_csv():
+    rows = [{"n": 1}, {"n": 2, "loss": Estimate(0.1 + 0.2, 0.25, 0.35, 0.02, 9)}]
+    assert pictures.as_csv(rows) == "n,loss,loss_low,loss_high\n1,,,\n2,0.3,0.25,0.35\n"

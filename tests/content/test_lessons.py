@@ -9,8 +9,6 @@ from itertools import pairwise
 import pytest
 from chapters import NOTEBOOKS
 
-from bats_book import markup
-
 pytestmark = pytest.mark.parametrize("name", NOTEBOOKS)
 
 
@@ -67,7 +65,7 @@ def names(source):
 def test_a_cell_is_short_and_does_one_thing(name):
     for cell in code_cells(name):
         assert length(cell) < 50, cell["source"]
-        assert sum(calls(cell, each) for each in ("claim", "figure", "animation")) <= 1
+        assert sum(calls(cell, each) for each in ("claim", "figure")) <= 1
         for loop in ast.walk(ast.parse(cell["source"])):
             assert not (isinstance(loop, ast.For) and "book.claim(" in ast.unparse(loop))
 
@@ -98,7 +96,7 @@ def test_every_fold_says_what_is_inside(name):
         if "in-fold" in tags(cell):
             assert tags(before) & {"fold", "in-fold"}, cell["source"]
         if is_hidden(cell) and cell["cell_type"] == "code":
-            shows = any(calls(cell, each) for each in ("say", "table", "figure", "animation"))
+            shows = any(calls(cell, each) for each in ("say", "table", "figure"))
             assert shows or calls(cell, "answer") or cell["source"].startswith("# "), cell["source"]
 
 
@@ -107,7 +105,7 @@ def test_a_notebook_has_no_myst_and_no_placeholder(name):
     assert not re.search(r"\{(prf|cite):|:::|OWNER|Checked below", text_of(name))
     for cell in NOTEBOOKS[name].content["cells"]:
         if cell["cell_type"] == "markdown":
-            assert markup.without_myst(cell["source"]) == cell["source"]
+            assert not re.search(r"(?m)\{[a-z:]{2,}\}`|```\{|\]\{\.|^\(.*\)=$", cell["source"])
 
 
 def test_a_chapter_has_its_number_and_others_call_it_by_its_name(name):
