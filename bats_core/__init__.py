@@ -1,10 +1,10 @@
 """The algorithms of Coquelin and Munos, "Bandit Algorithms for Tree Search" (2007)."""
 
-from . import _moved, examples, plots, theory
+from . import examples, plots, theory
 from .fixed.run import Run
 from .fixed.search import search
 from .fixed.sweep import sweep
-from .growing import GrownTree, grow
+from .growing.grown import GrownTree, grow
 from .growing.optimizer import Optimizer, Recommendation, maximize
 from .planning import Plan, plan
 from .policies import BAST, PUCT, UCT, FlatUCB, ModifiedUCT, policy
@@ -39,5 +39,3 @@ __all__ = [
     "sweep",
     "theory",
 ]
-
-_moved.install()

@@ -217,7 +217,7 @@ class Plan:
     actions: tuple[Any, ...]
     visits: tuple[int, ...]
     means: tuple[float, ...]
-    seed: int | None = None
+    seed: int
     _unfinished: Planner | None = field(default=None, repr=False)
 
     @property

@@ -10,7 +10,7 @@ import numpy as np
 
 from ._support.checks import Floats, Ints
 from .fixed.run import Run
-from .growing import GrownTree
+from .growing.grown import GrownTree
 from .planning import Plan
 from .trees import Tree, paper_function
 

@@ -47,7 +47,7 @@ POLICIES = {
     "bast-small": Entry("BAST", "BAST", "bats.BAST(bats.exponential({delta}), width={width})"),
 }
 
-EXAMPLES_IMPORT = "from {} import {}".format(*examples.__name__.rsplit(".", 1))
+EXAMPLES_IMPORT = "from bats_core import examples"
 FUNCTIONS = {
     "paper": "bats.paper_function",
     "spike": "examples.spike",

@@ -44,7 +44,7 @@ class Run:
     bound_margin: float | None
     first_violation: int | None
     _nodes: Callable[[], Floats]
-    _ties: str = ""  # unknown for a run that an older release pickled
+    _ties: str
 
     @property
     def regret(self) -> float:

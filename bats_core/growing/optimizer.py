@@ -129,8 +129,6 @@ class Optimizer:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_history" not in state:  # the first release pickled the tree itself, and no refusal
-            state = state | {"_history": _history(state["_state"][0]), "_refused": None}
         vars(self).update(state)
         self._replay(*vars(self).pop("_history"))
 

@@ -11,7 +11,6 @@ from .._support import checks
 from ..policies import BONUSES
 from .flat import checked_rounds
 from .hitting import MAX_DEPTH
-from .hitting import hitting_time_tower as hitting_time_tower  # programs import it from here too
 from .tower import Tower, exp, plus, square, times
 
 

@@ -79,15 +79,11 @@ def hitting_time_tower(
     return Tower.of(m + 1)
 
 
-def levels(depth: int, bonus: str) -> Iterator[tuple[int, int]]:
+def _levels(choice: Choice) -> Iterator[tuple[int, int]]:
     """(m, G) just before the winning round, for the nodes of depth D - 1, D - 2, and so on.
 
     The caller decides when to stop: the counts soon outgrow any memory.
     """
-    return _levels(Choice(depth, UCT(bonus)))
-
-
-def _levels(choice: Choice) -> Iterator[tuple[int, int]]:
     m = g = 1  # the last node of the branch tries the reward 0 once, and then the best leaf
     while True:
         yield m, g

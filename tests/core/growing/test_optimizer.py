@@ -10,7 +10,7 @@ import pytest
 
 import bats_core as bats
 
-VERSION_1 = Path(__file__).parents[2] / "released" / "67b1759" / "optimizer-v1.json"
+VERSION_1 = Path(__file__).parents[2] / "stored" / "search-1.json"
 
 
 def bumpy(x):
@@ -124,15 +124,6 @@ def test_a_loaded_search_continues_exactly(evaluations, tmp_path):
     a, b = loaded.run(bumpy, 700), original.run(bumpy, 700)
     assert loaded.points.tolist() == original.points.tolist()
     assert (a.x.tolist(), a.interval) == (b.x.tolist(), b.interval)
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_a_version_1_file_opens_whole(encoding, tmp_path):
-    (tmp_path / "s").write_text(VERSION_1.read_text(), encoding, newline="\r\n")
-    loaded = bats.Optimizer.load(tmp_path / "s")
-    assert loaded.rewards.tolist() == json.loads(VERSION_1.read_text())["rewards"]
-    assert loaded.rewards.tolist() == [bumpy(x) for x in loaded.points]
-    assert loaded.run(bumpy, 300).optimizer.points.tolist() == started(300).points.tolist()
 
 
 def edited(**fields):

@@ -1,13 +1,13 @@
 """The bounds of Section 2 against exact hitting times, and against plain big-number arithmetic."""
 
 import math
-import pickle
 from fractions import Fraction
 from itertools import islice, pairwise
 
 import mpmath
 import pytest
 
+from bats_core import UCT
 from bats_core.theory import (
     Tower,
     chain_lower_bound,
@@ -18,7 +18,8 @@ from bats_core.theory import (
     hitting_time_tower,
     regret_deviation_bound,
 )
-from bats_core.theory.hitting import MAX_EXACT_DEPTH, chain_visits, hitting_time, levels
+from bats_core.theory.choice import Choice
+from bats_core.theory.hitting import MAX_EXACT_DEPTH, _levels, chain_visits, hitting_time
 
 EXACT = [(bonus, d) for bonus, limit in MAX_EXACT_DEPTH.items() for d in range(1, limit + 1)]
 OF_DEPTH_AND_BONUS = [
@@ -53,12 +54,6 @@ def test_towers_convert_and_print():
     assert str(Tower(12, 30.5)) == "10^10^...^30.5 (12 tens)"
 
 
-def test_a_tower_pickled_under_its_first_module_name_opens():
-    stored = pickle.dumps(Tower(2, 75.25), protocol=0).replace(b"theory.tower", b"theory.chain")
-    assert b"bats_core.theory.chain" in stored
-    assert pickle.loads(stored) == Tower(2, 75.25)
-
-
 @pytest.mark.parametrize("number", [-1, math.nan, math.inf, "3"])
 def test_a_tower_refuses_what_it_cannot_stand_for(number):
     with pytest.raises((ValueError, TypeError), match="must be a number"):
@@ -73,9 +68,9 @@ def test_the_tower_form_and_both_bounds_agree_with_the_exact_time(bonus, depth):
 
 
 def test_the_tower_form_continues_the_exact_levels():
-    m, _ = next(islice(levels(26, "sqrt"), 25, None))
+    m, _ = next(islice(_levels(Choice(26, UCT("sqrt"))), 25, None))
     assert_is(hitting_time_tower(26, "sqrt"), m + 1)
-    m, g = next(islice(levels(10, "log"), 8, None))
+    m, g = next(islice(_levels(Choice(10, UCT())), 8, None))
     assert_is(hitting_time_tower(10, "log"), mpmath.exp(mpmath.mpf(g) ** 2 / (2 * 10**2 * m)))
 
 
