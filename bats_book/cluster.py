@@ -6,9 +6,9 @@ from concurrent.futures import Executor
 from typing import Any
 
 from bats_core._support.digest import source_digest
-from bats_core._support.executors import mapped
 
 TIMEOUT = 5  # seconds to reach the scheduler, and then to see a worker
+PATIENCE = 20  # seconds for a worker to come back once all have gone
 
 
 def connect(address: str) -> Any:
@@ -36,16 +36,17 @@ def connect(address: str) -> Any:
     return client
 
 
-def _give_up(message: str) -> None:
-    raise RuntimeError(message)
-
-
 class Workers(Executor):
-    """A Dask client's workers, for ``sweep``. Once all have gone, the sweep fails."""
+    """A Dask client's workers, for ``sweep``. Dask's own executor waits for ever if they all go."""
 
     def __init__(self, client: Any) -> None:
-        self._executor = client.get_executor(pure=False)
+        self._client = client
 
     def map(self, fn: Callable[..., Any], *iterables: Iterable[Any], **_: Any) -> Iterator[Any]:
-        (items,) = iterables
-        return mapped(self._executor, fn, items, _give_up)
+        for future in self._client.map(fn, *iterables, pure=False):
+            while not future.done():
+                try:
+                    future.exception(timeout=TIMEOUT)
+                except TimeoutError:  # the task is long, or nobody is left to do it
+                    self._client.wait_for_workers(1, timeout=PATIENCE)
+            yield future.result()

@@ -3,7 +3,7 @@
 from . import examples, plots, theory
 from .fixed.run import Run
 from .fixed.search import search
-from .fixed.sweep import sweep
+from .fixed.sweep import seed_list, sweep
 from .growing.grown import GrownTree, grow
 from .growing.optimizer import Optimizer, Recommendation, maximize
 from .planning import Plan, plan
@@ -36,6 +36,7 @@ __all__ = [
     "policy",
     "polynomial",
     "search",
+    "seed_list",
     "sweep",
     "theory",
 ]

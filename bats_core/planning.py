@@ -13,14 +13,15 @@ from operator import attrgetter
 from random import Random
 from typing import Any
 
-from ._support import checks
+from ._support import checks, streams
 from ._support.progress import is_refusal, note_search, progress_bar
 from .games import proofs
 from .games.branch import Branch, Path
 from .games.referee import Referee
 from .games.rules import CHANCE, FaultyChild, Game
-from .policies.base import Node, Policy, Shape, frozen_policy
+from .policies.base import Policy, Shape, frozen_policy, game_rule
 from .policies.custom import reads_depth
+from .policies.node import Node
 
 MAX_ROUNDS = 10**8
 
@@ -44,7 +45,7 @@ class Planner:
         self.game, self.root, self.policy, self.shape = game, root, policy, shape
         self.rounds, self.seed, self.random = rounds, seed, Random(seed)
         self.referee = Referee(game, root)
-        self.rule = rule = policy._game_rule(shape, rounds)
+        self.rule = rule = game_rule(policy, shape, rounds)
         self.bound_among = cache(lambda siblings: policy._among(rule, siblings).bound)
         self.players = (0, 1) if shape.minimax else (0,)
         self.seen: Any = Seen()
@@ -133,8 +134,10 @@ class Planner:
                 bounds[move] = bound(seen)
             elif self.rule.bounds_unvisited:
                 if untried is None:
-                    first = self.first_value(parent, player)
-                    untried = bound(Node(first, 0.0, parent.visits, depth, height, inf, 0.0))
+                    seen.visits = seen.total = 0.0
+                    seen.mean = self.first_value(parent, player)
+                    seen.height, seen.children = height, inf
+                    untried = bound(seen)
                 bounds[move] = untried
 
     def first_value(self, parent: Branch, player: int) -> float:
@@ -148,7 +151,7 @@ class Planner:
         bar = progress_bar(self.rounds - done, progress)
         reserve = mmap(-1, 2**22 + 256 * len(self.root.actions))  # room for a result, come what may
         # An error is raised only after this block, since `contextlib` stumbles on a frozen one.
-        with reserve, bar, self.policy._seeded(self.seed + done, compiled=False):
+        with reserve, bar, streams.seeded(self.seed + done, self.policy._draws(), compiled=False):
             try:
                 self.renew_bounds()  # in case that is where the last call stopped
                 for k in range(done, self.rounds):

@@ -14,6 +14,7 @@ from bats_core import BAST, UCT, Tree, exponential, plots
 from bats_core.fixed import fast, loop, state
 from bats_core.fixed.search import MAX_ROUNDS, Request, checked_request
 from bats_core.growing import loop as growing
+from bats_core.policies import node
 from bats_core.policies.tables import fill_table
 from bats_core.theory.hitting import chain_visits
 
@@ -147,7 +148,8 @@ def main() -> None:
     library = {
         "wasm": base64.b64encode(module).decode(),  # inline, since file:// forbids fetch
         "signatures": signatures,
-        "columns": _constants(state, "VISITS TOTAL BOUND PSEUDO_REGRET HITTING_TIME")
+        "columns": _constants(node, "VISITS TOTAL BOUND")
+        | _constants(state, "PSEUDO_REGRET HITTING_TIME")
         | _constants(growing, "PARENT DEPTH SIZE"),
         "colors": plots.COLORS,
         "steps": STEPS,

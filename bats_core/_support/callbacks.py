@@ -1,6 +1,6 @@
 """A snapshot of a reader's function of one NamedTuple, as something that a loop can call.
 
-A callback takes that tuple's seven fields. Where the function raises, it returns NaN.
+A callback takes the fields of that ``kind`` of tuple. Where the function raises, it returns NaN.
 """
 
 import math
@@ -19,41 +19,52 @@ from .compiled import COMPILING
 from .numba_internals import compiler_with_float_powers, lean_options
 from .snapshots import restored, restored_as_if_compiled
 
+# Machine code takes each field as an argument of its own, so Numba must see them all by name.
+_GUARDED = """
+def guarded({fields}):
+    record = kind({fields})
+    try:
+        return float(inner(record))
+    except:  # the same as `except Exception` here, and quicker to compile
+        return nan
+"""
+
 
 def can_compile() -> bool:
     """Whether :func:`compiled` is available."""
     return COMPILING and compiler_with_float_powers() is not None
 
 
-def interpreted(saved: bytes, example: Any) -> Callable[..., float]:
+def interpreted(saved: bytes, kind: Any) -> Callable[..., float]:
     """A callback for Python alone, with the same arithmetic as a compiled one."""
     function = restored_as_if_compiled(saved)
 
     def guarded(*fields: Any) -> float:
         try:
-            return _call(function, like(example, fields))
+            return _call(function, like(kind, fields))
         except Exception:
             return math.nan
 
     return guarded
 
 
-def direct(saved: bytes, example: Any) -> Callable[..., float]:
+def direct(saved: bytes, kind: Any) -> Callable[..., float]:
     """The same, but many times quicker: Python's own arithmetic differs only where it raises."""
-    function, forgiving = restored(saved), interpreted(saved, example)
+    function, forgiving = restored(saved), interpreted(saved, kind)
 
     def guarded(*fields: Any) -> float:
         try:
-            return float(function(example._make(fields)))
+            return float(function(kind._make(fields)))
         except Exception:
             return forgiving(*fields)
 
     return guarded
 
 
-def like(example: Any, fields: Any) -> Any:
-    """Some fields as a NamedTuple, with the example's types."""
-    return example._make(type(one)(field) for one, field in zip(example, fields, strict=True))
+def like(kind: Any, fields: Any) -> Any:
+    """Some fields as a NamedTuple, each with the type that is declared for it."""
+    types = kind.__annotations__.values()
+    return kind._make(each(field) for each, field in zip(types, fields, strict=True))
 
 
 def _call(function: Any, record: Any) -> float:
@@ -71,29 +82,25 @@ def outcome(saved: bytes, record: Any) -> str:
         return f"{type(error).__name__}: {error}"
 
 
-def compiled(saved: bytes, example: Any) -> Callable[..., float]:
+def compiled(saved: bytes, kind: Any) -> Callable[..., float]:
     """A callback for kernels and for Python: a pointer to machine code."""
-    return _compiled(saved, example).ctypes
+    return _compiled(saved, kind).ctypes
 
 
 @cache  # never emptied: a kernel may hold the pointer, which must stay valid
-def _compiled(saved: bytes, example: Any) -> Any:
-    pipeline, kind = compiler_with_float_powers(), type(example)
+def _compiled(saved: bytes, kind: Any) -> Any:
+    pipeline = compiler_with_float_powers()
     options: Any = {"error_model": "numpy", "boundscheck": True, "pipeline_class": pipeline}
     options |= lean_options(allocates=True, for_python=False)
     inner = restored(saved, numba.njit(**options))
 
-    def guarded(a: Any, b: Any, c: Any, d: Any, e: Any, f: Any, g: Any) -> float:
-        record = kind(a, b, c, d, e, f, g)
-        try:
-            return float(inner(record))
-        except:  # noqa: E722 (the same as `except Exception` here, and quicker to compile)
-            return math.nan
-
+    scope = {"__name__": __name__, "kind": kind, "inner": inner, "nan": math.nan}
+    exec(compile(_GUARDED.format(fields=", ".join(kind._fields)), __file__, "exec"), scope)
+    types = (numba.typeof(each(0)) for each in kind.__annotations__.values())
     cause = ""
     try:
         with warnings.catch_warnings(action="ignore"):
-            callback = numba.cfunc(numba.float64(*map(numba.typeof, example)))(guarded)
+            callback = numba.cfunc(numba.float64(*types))(scope["guarded"])
     except Exception as error:  # Numba raises many kinds, with pages of text
         cause = _cause(error, kind)
     for signature in inner.nopython_signatures:

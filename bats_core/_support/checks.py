@@ -129,6 +129,12 @@ def listed(name: str, values: Iterable[Any], most: int) -> list[Any]:
     return not_too_long(name, list(islice(not_too_long(name, values, most), most + 1)), most)
 
 
+def shaped(name: str, values: Any, low: float, high: float) -> Floats:
+    """One number in [low, high] or a flat sequence of them, as an array of the same shape."""
+    flat = np.atleast_1d(not_too_long(name, values))
+    return reals(name, flat, low, high).reshape(np.shape(values))
+
+
 def reals(name: str, values: Any, low: float, high: float) -> Floats:
     """A flat sequence of numbers in [low, high], as a new array."""
     not_too_long(name, values)

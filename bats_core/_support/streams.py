@@ -9,7 +9,7 @@ import operator
 import random
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from threading import RLock
 from typing import Any
 
@@ -29,6 +29,13 @@ def _words(seed: int) -> list[int]:
 def _seed_compiled(for_numpy: int, for_random: int) -> None:
     np.random.seed(for_numpy)
     random.seed(for_random)
+
+
+def seeded(seed: int, draws: bool, compiled: bool) -> AbstractContextManager[Caller]:
+    """A way to call a policy, under which the seed fixes the numbers that it draws, if any."""
+    if not draws:
+        return nullcontext(operator.call)
+    return seeded_compiled(seed) if compiled else seeded_python(seed)
 
 
 @contextmanager

@@ -12,14 +12,15 @@ import numpy as np
 
 from .._support.checks import Floats, Ints
 from .._support.compiled import formula
-from .._support.processor import pair, part, prefetch, rarely
-from ..policies.base import Node, bound, bounds_unvisited, reads_parent
+from .._support.processor import part, prefetch, rarely
+from ..policies.base import bound, bounds_unvisited, reads_parent
+from ..policies.node import BOUND, VISITS, count, seen, seen_in_pairs
 from .loop import sample, tie_breaker
 from .score import keep_score, note_margin
-from .state import BOUND, TOTAL, VISITS, Problem, State
+from .state import Problem, State
 
 TIED = 2  # in place of a favourite child, 0 or 1
-COLUMNS = 3  # of a node
+COLUMNS = BOUND + 1  # of a node
 DEEP = 17  # from this depth on, a tree is too large for the processor's cache
 CACHED = 10  # but this many of its levels stay there
 LINE = 64  # the bytes that the processor fetches at a time
@@ -45,32 +46,29 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
         leaves[at(t)] = node
         reward = sample(problem, at(node), draws[at(t), 1])
 
-        below, n = np.inf, nodes[at(node), VISITS] + 1
+        count(nodes, at(node), reward)
+        below = np.inf
         for depth in range(problem.depth, 0, -1):
-            total = nodes[at(node), TOTAL] + reward
             parent = path[at(depth - 1)]
-            p, height = nodes[at(parent), VISITS] + 1, problem.depth - depth
-            nodes[at(node), VISITS], nodes[at(node), TOTAL] = n, total
-            own = bound(rule, Node(total / n, n, p, at(depth), height, below, total))
+            count(nodes, at(parent), reward)
+            p = nodes[at(parent), VISITS]
+            own = bound(rule, seen(problem, nodes, at(node), p, depth, below, 0))
             nodes[at(node), BOUND] = own
 
             other = _sibling(node)
-            m, total = nodes[other, VISITS], nodes[other, TOTAL]
-            if reads_parent(rule) and (m > 0 or bounds_unvisited(rule)):
+            if reads_parent(rule) and (nodes[other, VISITS] > 0 or bounds_unvisited(rule)):
                 below = np.inf
-                if height:
+                if depth < problem.depth:
                     first_child = at(2) * other + at(1)
                     below = max(nodes[first_child, BOUND], nodes[first_child + at(1), BOUND])
-                seen = Node(total / max(m, 1.0), m, p, at(depth), height, below, total)
-                nodes[other, BOUND] = bound(rule, seen)
+                nodes[other, BOUND] = bound(rule, seen(problem, nodes, other, p, depth, below, 0))
             others = nodes[other, BOUND]
             state.favourites[at(parent)] = _favourite(node, own, others)
-            node, n, below = parent, p, max(own, others)
+            node, below = parent, max(own, others)
 
-        total = nodes[0, TOTAL] + reward
-        nodes[0, VISITS], nodes[0, TOTAL] = n, total
         if problem.check_bounds or t == len(draws) - 1:  # no choice depends on the root's B
-            nodes[0, BOUND] = bound(rule, Node(total / n, n, n, at(0), problem.depth, below, total))
+            root = seen(problem, nodes, at(0), nodes[0, VISITS], signed(0), below, 0)
+            nodes[0, BOUND] = bound(rule, root)
         keep_score(problem, state, reward)
         if problem.check_bounds:
             _watch_bounds(problem, state)
@@ -89,19 +87,15 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
         leaves[at(t)] = leaf
         reward = sample(problem, at(leaf), draws[at(t), 1])
 
-        nodes[0, VISITS] += 1
-        nodes[0, TOTAL] += reward
+        count(nodes, at(0), reward)
         parent, p = 0, nodes[0, VISITS]
         for depth in range(1, problem.depth + 1):
             node = path[at(depth)]
             other = _sibling(node)
-            n, m = nodes[at(node), VISITS] + 1, nodes[other, VISITS]
-            total = nodes[at(node), TOTAL] + reward
-            nodes[at(node), VISITS], nodes[at(node), TOTAL] = n, total
+            count(nodes, at(node), reward)
+            n, m = nodes[at(node), VISITS], nodes[other, VISITS]
 
-            totals, height = pair(total, nodes[other, TOTAL]), problem.depth - depth
-            means = totals / pair(n, max(m, 1.0))
-            both = bound(rule, Node(means, pair(n, m), p, depth, height, np.inf, totals))
+            both = bound(rule, seen_in_pairs(problem, nodes, at(node), other, p, depth))
             own = part(both, 0)
             others = part(both, 1) if m > 0 or bounds_unvisited(rule) else np.inf
             nodes[at(node), BOUND], nodes[other, BOUND] = own, others
@@ -109,9 +103,7 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
             parent, p = node, n
 
         if problem.check_bounds or t == len(draws) - 1:  # the root is paired with itself
-            n, total = nodes[0, VISITS], nodes[0, TOTAL]
-            counts, totals = pair(n, n), pair(total, total)
-            root = Node(totals / counts, counts, n, signed(0), problem.depth, np.inf, totals)
+            root = seen_in_pairs(problem, nodes, at(0), at(0), nodes[0, VISITS], signed(0))
             nodes[0, BOUND] = part(bound(rule, root), 0)
         keep_score(problem, state, reward)
         if problem.check_bounds:
@@ -165,7 +157,7 @@ def _select(problem: Problem, state: State, draw: float) -> int:
 def _fetch_ahead(problem: Problem, state: State, node: int, height: int) -> None:
     """Ask for the memory that the rest of this round will need, while the descent goes on.
 
-    The ``count`` descendants of a node at one depth start at ``count * (node + 1) - 1``.
+    The ``width`` descendants of a node at one depth start at ``width * (node + 1) - 1``.
     """
     favourites, nodes = state.favourites.ctypes.data, state.nodes.ctypes.data
     row = 8 * COLUMNS  # bytes
@@ -175,9 +167,9 @@ def _fetch_ahead(problem: Problem, state: State, node: int, height: int) -> None
         prefetch(nodes + at(row * (2 * node + 1)))
         prefetch(nodes + at(row * (2 * node + 3) - 1))
     elif height == 4:  # all that is left of the tree
-        for count in (2, 4, 8, 16):
-            start = row * (count * (node + 1) - 1)
-            for offset in range(0, row * count + LINE - 8, LINE):
+        for width in (2, 4, 8, 16):
+            start = row * (width * (node + 1) - 1)
+            for offset in range(0, row * width + LINE - 8, LINE):
                 prefetch(nodes + at(start + offset))
         for leaf in (15, 23, 30):
             prefetch(problem.values.ctypes.data + at(8 * (16 * node + leaf)))

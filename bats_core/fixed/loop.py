@@ -16,9 +16,10 @@ import numpy as np
 
 from .._support.checks import Floats, Ints
 from .._support.compiled import formula
-from ..policies.base import Node, bound, bounds_unvisited, reads_parent
+from ..policies.base import bound, bounds_unvisited, reads_parent
+from ..policies.node import BOUND, VISITS, count, seen
 from .score import keep_score, watch_bounds
-from .state import BOUND, FIRST, LAST, TOTAL, VISITS, Problem, State, changed_nodes
+from .state import FIRST, LAST, Problem, State, changed_nodes
 
 
 def play(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
@@ -70,35 +71,16 @@ def back_up(
     The counts come first, since a B may depend on the parent's.
     """
     for node in path:
-        nodes[node, VISITS] += 1
-        nodes[node, TOTAL] += reward
+        count(nodes, node, reward)
 
     for player in range(2 if problem.minimax else 1):
         for depth in range(problem.depth, last_depth - 1, -1):
-            parent = path[max(depth - 1, 0)]  # the root stands in for its own parent
+            p = nodes[path[max(depth - 1, 0)], VISITS]  # the root stands in for its own parent
             for node in changed_nodes(problem, path, depth, reads_parent(rule)):
                 if nodes[node, VISITS] > 0 or bounds_unvisited(rule):
-                    update_bound(rule, problem, nodes, node, parent, depth, player)
-
-
-@formula
-def update_bound(
-    rule: Any, problem: Problem, nodes: Floats, node: int, parent: int, depth: int, player: int
-) -> None:
-    """Ask the rule for a node's B. Player 1 sees a reward x as 1 - x."""
-    visits, total = nodes[node, VISITS], nodes[node, TOTAL]
-    if player == 1:
-        total = visits - total
-    seen = Node(
-        mean=total / visits if visits else 0.0,
-        visits=visits,
-        parent_visits=nodes[parent, VISITS],
-        depth=depth,
-        height=problem.depth - depth,
-        children=bound_of_children(problem, nodes, node, depth, player),
-        total=total,
-    )
-    nodes[node, BOUND + player] = bound(rule, seen)
+                    children = bound_of_children(problem, nodes, node, depth, player)
+                    view = seen(problem, nodes, node, p, depth, children, player)
+                    nodes[node, BOUND + player] = bound(rule, view)
 
 
 @formula

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._support.checks import Floats, Ints
 from ..policies import Policy
+from ..policies.node import BOUND, TOTAL, VISITS
 from ..trees import Tree
-from .state import BOUND, TOTAL, VISITS
 
 
 @dataclass(frozen=True, eq=False, repr=False)

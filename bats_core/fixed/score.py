@@ -3,15 +3,14 @@
 import numpy as np
 
 from .._support.compiled import formula
+from ..policies.node import BOUND, VISITS
 from .state import (
-    BOUND,
     FIRST_VIOLATION,
     HITTING_TIME,
     MARGIN,
     PSEUDO_REGRET,
     READINGS,
     REGRET,
-    VISITS,
     Problem,
     State,
     changed_nodes,

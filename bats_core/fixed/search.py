@@ -3,20 +3,21 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from inspect import isfunction
 from typing import Any
 
 import numpy as np
 
-from .._support import checks
+from .._support import checks, streams
 from .._support.checks import Floats, Ints
-from .._support.compiled import kernel
+from .._support.compiled import COMPILING, kernel
 from .._support.progress import progress_bar
 from ..policies.base import Policy, Shape, frozen_policy
+from ..policies.node import BOUND
 from ..trees import TIES, Tree
 from . import fast, loop
 from .run import Run, recommend
 from .state import (
-    BOUND,
     FIRST_VIOLATION,
     HITTING_TIME,
     MARGIN,
@@ -34,7 +35,7 @@ MAX_CHECKPOINTS = 10**7
 # A state, draws and leaves with nothing in them. Playing those only compiles the loop.
 _NO_ROUNDS = (
     State(
-        nodes=np.empty((0, 3)),
+        nodes=np.empty((0, fast.COLUMNS)),
         path=np.empty(0, np.int64),
         score=np.empty(0),
         readings=np.empty((0, 2)),
@@ -65,6 +66,11 @@ class Request:
         """The policy's rule, which all seeds share."""
         return self.policy._rule(Shape.of(self.tree), self.rounds)
 
+    @property
+    def compiles(self) -> bool:
+        """Whether a compiled loop can use the rule: not if that holds a function of Python's."""
+        return COMPILING and not any(map(isfunction, self.rule))
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "rule"}
 
@@ -87,7 +93,7 @@ class Request:
         """The state before the first round."""
         tree = self.tree
         state = State(
-            nodes=np.zeros((tree.size, 4 if tree.minimax else 3)),
+            nodes=np.zeros((tree.size, BOUND + (2 if tree.minimax else 1))),
             path=np.zeros(tree.depth + 1, np.int64),
             score=np.zeros(READINGS + 1),
             readings=np.zeros((np.count_nonzero(self.checkpoints), 2)),
@@ -102,7 +108,7 @@ class Request:
     def compile(self) -> Callable[..., None]:
         """The loop for this rule and tree, compiled now so that no progress bar counts the time."""
         problem, rule = self.problem, self.rule
-        if not self.policy._compiles():
+        if not self.compiles:
             return partial(loop.play, rule, problem)
         kind: Any = type(rule)
         # The twin bounds siblings in another order, so it would deal a policy's draws differently.
@@ -119,7 +125,7 @@ class Request:
         size = max(1, min(self.rounds, 2 * CHUNK // self.tree.arity))
         draws = np.empty((size, 2))
         leaves = np.empty(self.rounds if self.trajectory else size, np.int64)
-        with self.policy._seeded(seed, self.policy._compiles()) as call:
+        with streams.seeded(seed, self.policy._draws(), self.compiles) as call:
             for done in range(0, self.rounds, size):
                 chunk = random.random(out=draws[: self.rounds - done])
                 # Without a trajectory, each chunk's leaves are written over the last one's.

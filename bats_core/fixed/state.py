@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 from .._support.checks import Floats, Ints
 from .._support.compiled import formula
 
-# A node's columns. A minimax tree has a fourth: the minimizer's B, an upper bound on 1 - value.
-VISITS, TOTAL, BOUND = range(3)
 # The entries of a search's score. A round of 0 stands for "not yet".
 REGRET, PSEUDO_REGRET, HITTING_TIME, MARGIN, FIRST_VIOLATION, READINGS = range(6)
 # The tie rules, in the order of `trees.TIES`.
@@ -32,7 +30,7 @@ class Problem(NamedTuple):
 class State(NamedTuple):
     """Everything that a search changes."""
 
-    nodes: Floats  # [N, 3 or 4]
+    nodes: Floats  # [N, the columns of `policies/node.py`]
     path: Ints  # [D + 1]: this round's nodes
     score: Floats  # [6]
     readings: Floats  # [checkpoints, 2]: the regret and the pseudo-regret

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, wait
 from functools import partial
 from threading import Event, Lock
 from typing import Any
@@ -10,7 +10,6 @@ from typing import Any
 from .._support import checks
 from .._support.checks import Floats
 from .._support.cores import cores
-from .._support.executors import awaited, mapped
 from .._support.progress import progress_bar
 from ..policies.base import Policy, Shape
 from ..trees import Tree
@@ -65,17 +64,27 @@ def _on_threads(
         with lock:
             report(rounds)
 
-    pool = ThreadPoolExecutor(threads)
+    pool, outcomes = ThreadPoolExecutor(threads), []
     try:
         futures = [pool.submit(task, [seed], advance) for seed in seeds]
-        return [awaited(future)[0] for future in futures]
+        for future in futures:
+            while not future.done():  # in short pieces, since on Windows Ctrl-C cannot end a wait
+                wait([future], timeout=0.2)
+            outcomes += future.result()
+        return outcomes
     finally:  # after an interrupt or an error, the threads leave at their next chunk
         stop.set()
         pool.shutdown(cancel_futures=True)
 
 
-def seed_list(seeds: int | Iterable[int], seed: int | None) -> list[int]:
-    """The seed of each run. Counts under different ``seed`` values share none."""
+def seed_list(seeds: int | Iterable[int], seed: int | None = 0) -> list[int]:
+    """The seeds that :func:`sweep` gives its runs, for a loop of your own over any search.
+
+    Counts under different ``seed`` values share none.
+
+    >>> seed_list(3), seed_list(2, seed=1)
+    ([0, 1, 2], [4294967296, 4294967297])
+    """
     base = checks.seed(seed) << 32
     if isinstance(seeds, Iterable) and not isinstance(seeds, str):
         given = checks.listed("seeds", seeds, MAX_SEEDS)
@@ -145,7 +154,7 @@ def sweep(
             size = max(1, len(listed) * len(tree.means) // SENT_LEAVES)
             batches = [listed[start : start + size] for start in range(0, len(listed), size)]
             outcomes = []
-            for batch in mapped(executor, task, batches):
+            for batch in executor.map(task, batches):
                 outcomes += batch
                 bar.update(request.rounds * len(batch))
     replay = _Replay(request)

@@ -12,8 +12,8 @@ from .._support.checks import Floats, Ints
 from .._support.compiled import kernel
 from .._support.progress import progress_bar
 from ..fixed.run import mean_rewards
-from ..fixed.state import BOUND, VISITS
 from ..policies import BAST
+from ..policies.node import BOUND, VISITS
 from ..trees import REWARDS, TIES, Tree
 from . import loop
 from .readings import checked_reward

@@ -14,13 +14,13 @@ import numpy as np
 from .._support.checks import Floats, Ints
 from .._support.compiled import formula
 from ..fixed.loop import largest_bound, tie_breaker
-from ..fixed.state import BOUND, RANDOM, TOTAL, VISITS
-from ..policies.base import Node, bound
-from ..policies.bast import BAST, BASTRule
+from ..fixed.state import RANDOM
+from ..policies.bast import BAST, bast_bound
 from ..policies.intervals import Interval
+from ..policies.node import BOUND, TOTAL, VISITS, count
 from ..policies.tables import fill_table
 
-LOWEST = BOUND + 1  # a node's fourth column: the least B it has ever had
+LOWEST = BOUND + 1  # a node's last column: the least B it has ever had
 PARENT, CHILD, DEPTH = range(3)  # a node's links; CHILD is the first of two, and 0 at a leaf
 DELTA, AXIS, STEP = range(3)  # a depth's delta_d, the axis it cuts, and how far the centre moves
 EVALUATIONS, SIZE = range(2)  # the counters
@@ -32,7 +32,7 @@ FINEST = 8  # the narrowest cell, in steps between neighbouring floats
 class Growth(NamedTuple):
     """A growing tree with room for R rounds, and so for N = 2 R + 1 nodes."""
 
-    nodes: Floats  # [N, 4]
+    nodes: Floats  # [N, LOWEST + 1]
     links: Ints  # [N, 3]
     centres: Floats  # [N, dims], in the unit cube
     rewards: Floats  # [2 R], as the caller gave them
@@ -75,12 +75,11 @@ def _horizon(n: int, doubling: bool) -> int:
 
 
 @formula
-def _update_bound(g: Growth, rule: BASTRule, node: int) -> None:
+def _update_bound(g: Growth, interval: Interval, node: int) -> None:
     n, first = g.nodes[node, VISITS], g.links[node, CHILD]
     children = max(g.nodes[first, BOUND], g.nodes[first + 1, BOUND]) if first else np.inf
-    total, depth = g.nodes[node, TOTAL], g.links[node, DEPTH]
-    height = 1 if first or g.leaf_delta else 0  # BAST asks only whether this is a leaf
-    b = bound(rule, Node(total / n, n, n, depth, height, children, total))
+    delta = g.levels[g.links[node, DEPTH], DELTA] if first or g.leaf_delta else 0.0
+    b = bast_bound(interval, g.nodes[node, TOTAL] / n, n, delta, children)
     g.nodes[node, BOUND] = b
     g.nodes[node, LOWEST] = min(g.nodes[node, LOWEST], b)
 
@@ -89,19 +88,19 @@ def _update_bound(g: Growth, rule: BASTRule, node: int) -> None:
 def _update_bounds(g: Growth, done: int) -> None:
     """Bring every B up to date for the round that follows round ``done``."""
     n = _horizon(done + 1, g.doubling)
-    rule = BASTRule(Interval(g.table, events(n), g.beta, g.width, g.kl), g.levels[:, DELTA])
+    interval = Interval(g.table, events(n), g.beta, g.width, g.kl)
     if n != _horizon(done, g.doubling):
-        fill_table(rule.interval)
+        fill_table(interval)
         for node in range(g.counters[SIZE] - 1, -1, -1):
-            _update_bound(g, rule, node)
+            _update_bound(g, interval, node)
         return
     node = g.expanded[done - 1]
     first = g.links[node, CHILD]
     if first:  # unless the leaf was too small to split
         for child in range(first, first + 2):
-            _update_bound(g, rule, child)
+            _update_bound(g, interval, child)
     while node >= 0:
-        _update_bound(g, rule, node)
+        _update_bound(g, interval, node)
         node = g.links[node, PARENT]
 
 
@@ -151,8 +150,7 @@ def _record(g: Growth, leaf: int, side: int, reward: float) -> None:
         node = g.links[leaf, CHILD] + side
     scaled = (reward - g.box[-1, 0]) / (g.box[-1, 1] - g.box[-1, 0])
     while node >= 0:
-        g.nodes[node, VISITS] += 1
-        g.nodes[node, TOTAL] += scaled
+        count(g.nodes, node, scaled)
         node = g.links[node, PARENT]
 
 
@@ -214,7 +212,7 @@ def _levels(policy: BAST, bounds: Floats) -> Floats:
 
 def _room(rounds: int, dims: int, seed: int) -> dict[str, Any]:
     """The arrays that grow with the rounds, empty."""
-    nodes = np.zeros((2 * rounds + 1, 4))
+    nodes = np.zeros((2 * rounds + 1, LOWEST + 1))
     nodes[:, BOUND:] = np.inf
     return {
         "nodes": nodes,

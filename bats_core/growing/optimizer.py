@@ -12,8 +12,8 @@ from .._support import checks
 from .._support.checks import Floats, Ints
 from .._support.compiled import kernel
 from .._support.progress import note_search, progress_bar
-from ..fixed.state import VISITS
 from ..policies import BAST
+from ..policies.node import VISITS
 from ..policies.smoothness import exponential, polynomial
 from . import loop, readings, recommendation, storage
 
@@ -310,7 +310,7 @@ class Optimizer:
         """Read what :meth:`save` wrote. The search goes on exactly as the saved one would."""
         try:
             return cls._restored(storage.read(path, SAVED))
-        except (TypeError, ValueError, OverflowError) as error:
+        except (TypeError, ValueError, OverflowError, RecursionError) as error:
             raise ValueError(f"cannot load a search from {path}: {error}") from None
 
     @classmethod

@@ -10,8 +10,8 @@ import numpy as np
 
 from .._support.checks import Floats, Ints
 from ..fixed.run import mean_rewards
-from ..fixed.state import TOTAL, VISITS
 from ..policies.intervals import confidence_level, kl_width
+from ..policies.node import TOTAL, VISITS
 from .loop import AXIS, CHILD, DELTA, DEPTH, SIZE, Growth, events, sampled_nodes
 from .smoothing import Evaluations, Guess, best_mean, summits
 

@@ -36,11 +36,8 @@ def write(path: FilePath, fields: dict[str, Any]) -> None:
 
 
 def read(path: FilePath, names: Sequence[str]) -> dict[str, Any]:
-    """The file's fields, which must include ``names``. It may be in UTF-8, UTF-16 or UTF-32."""
-    try:
-        fields = json.loads(Path(path).read_bytes())
-    except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
-        raise ValueError(f"it is cut short, or is not JSON ({error})") from None
+    """The file's fields, which must include ``names``."""
+    fields = json.loads(Path(path).read_bytes())
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise ValueError(f'it was not written by Optimizer.save: "format" is not "{FORMAT}"')
     if fields.get("version") != VERSION:

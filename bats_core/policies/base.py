@@ -5,29 +5,17 @@ numbers and arrays, whose method ``bound(node)`` gives B. The loop is compiled f
 and ordinary Python can call that method too.
 """
 
-import operator
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from copy import copy
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._support.compiled import COMPILING, class_constant, method
+from .._support.compiled import class_constant, method
 from ..trees import Tree
+from .node import Node
 
 T = TypeVar("T")
-
-
-class Node(NamedTuple):
-    """What a bound may depend on. An opponent sees each reward x as 1 - x."""
-
-    mean: float  # X
-    visits: float  # n; counts are floats, so that their products cannot overflow
-    parent_visits: float  # p; the root stands in for its own parent
-    depth: int  # d
-    height: int  # D - d
-    children: float  # their largest B, or the smallest where the other player moves; inf at a leaf
-    total: float  # the sum of the rewards, n X
 
 
 class Shape(NamedTuple):
@@ -38,6 +26,7 @@ class Shape(NamedTuple):
     nodes: int  # N
     leaves: int
     minimax: bool
+    game: bool = False  # for `plan`, which is not compiled, and whose D is only an upper bound
 
     @classmethod
     def of(cls, tree: Tree) -> "Shape":
@@ -51,32 +40,21 @@ class Policy:
         """The rule for a search of such a tree."""
         raise NotImplementedError
 
-    def _game_rule(self, shape: Shape, rounds: int) -> Any:
-        """The same for `plan`, which is not compiled, and whose depth is only an upper bound."""
-        return _with_views(self._rule(shape, rounds))
-
     def _among(self, rule: Any, siblings: int) -> Any:
-        """The rule for the children of one node, where the number of actions varies."""
+        """The rule for the children of one node of a game, where the number of actions varies."""
         return rule
-
-    def _frozen(self) -> "Policy":
-        """This policy as it is now, safe from later changes."""
-        return self
-
-    def _compiles(self) -> bool:
-        """Whether a compiled loop can use the rule."""
-        return COMPILING
 
     def _draws(self) -> bool:
         """Whether the rule draws random numbers."""
         return False
 
-    def _seeded(self, seed: int, compiled: bool) -> AbstractContextManager[Any]:
-        """Gives a function like ``operator.call``, under which the seed fixes those numbers."""
-        return nullcontext(operator.call)
-
     def _check(self, rule: Any) -> None:
         """Raise if the rule has met a node that it could not bound."""
+
+
+def game_rule(policy: Policy, shape: Shape, rounds: int) -> Any:
+    """A policy's rule for `plan`."""
+    return _with_views(policy._rule(shape._replace(game=True), rounds))
 
 
 def _with_views(part: Any) -> Any:
@@ -93,7 +71,7 @@ def frozen_policy(policy: Any) -> Policy:
             "policy must be a policy such as UCT() or BAST(...), or a function marked "
             f"@bats.policy, got {policy!r}"
         )
-    return policy._frozen()
+    return copy(policy)  # that of a reader's function takes its constants as they are now
 
 
 def rule(

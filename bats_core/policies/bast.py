@@ -4,9 +4,19 @@ from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
 from .._support.checks import Floats
-from .base import Node, Shape, rule
+from .._support.compiled import formula
+from .base import Shape, rule
 from .intervals import Interval, IntervalPolicy, c_n, is_costly
+from .node import Node
 from .smoothness import Smoothness, as_smoothness
+
+
+@formula
+def bast_bound(interval: Interval, x: float, n: float, delta: float, children: float) -> float:
+    """B, for a node whose n rewards have the mean x."""
+    if is_costly(interval, n) and children <= x + delta:
+        return children  # whatever c_n is
+    return min(children, x + delta + c_n(interval, x, n))
 
 
 @rule(reads_children=True)
@@ -15,11 +25,8 @@ class BASTRule(NamedTuple):
     delta: Floats  # delta_d for each depth
 
     def bound(self, node: Node) -> float:
-        x, n = node.mean, node.visits
         delta = self.delta[node.depth] if node.height else 0.0  # a leaf can come at any depth
-        if is_costly(self.interval, n) and node.children <= x + delta:
-            return node.children  # whatever c_n is
-        return min(node.children, x + delta + c_n(self.interval, x, n))
+        return bast_bound(self.interval, node.mean, node.visits, delta, node.children)
 
 
 @dataclass(frozen=True)
@@ -46,16 +53,12 @@ class BAST(IntervalPolicy):
         super().__post_init__()
 
     def _rule(self, shape: Shape, rounds: int) -> BASTRule:
-        deltas = self.smoothness.deltas(shape.depth)
-        return BASTRule(self._interval(shape, shape.nodes, rounds), deltas)
-
-    def _game_rule(self, shape: Shape, rounds: int) -> BASTRule:
-        if self.smoothness.family == "listed":  # one list serves a game as it gets shorter
-            listed = len(self.smoothness.constants)
-            if listed < shape.depth:
+        depth = shape.depth
+        if shape.game and self.smoothness.family == "listed":
+            depth = len(self.smoothness.constants)  # one list serves a game as it gets shorter
+            if depth < shape.depth:
                 raise ValueError(
-                    f"smoothness lists {listed} values, but needs one for each of "
+                    f"smoothness lists {depth} values, but needs one for each of "
                     f"max_moves={shape.depth:,} moves"
                 )
-            shape = shape._replace(depth=listed)
-        return super()._game_rule(shape, rounds)
+        return BASTRule(self._interval(shape, shape.nodes, rounds), self.smoothness.deltas(depth))

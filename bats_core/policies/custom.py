@@ -3,30 +3,40 @@
 import inspect
 import math
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager
 from functools import cache, lru_cache
 from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import literal_unroll
 
 from .._support import callbacks, snapshots, streams
 from .._support.checks import Floats
-from .base import Node, Policy, Shape, rule
+from .._support.compiled import formula
+from .._support.processor import rarely
+from .base import Policy, Shape, game_rule, rule
+from .node import BOUND, Node, count, seen
 
-_EXAMPLE = Node(mean=0.5, visits=2.0, parent_visits=4.0, depth=1, height=1, children=1.0, total=1.0)
+
+@formula
+def _keep_first(fault: Floats, node: Node) -> None:
+    if not fault[0]:
+        kept = 0
+        for field in literal_unroll(node):  # Numba's way to loop over mixed types
+            kept += 1  # noqa: SIM113 (it cannot be enumerated)
+            fault[kept] = field
+        fault[0] = True
 
 
 @rule(reads_parent=True, reads_children=True)
 class CustomRule(NamedTuple):
     callback: Any  # a pointer to the function, so that one compiled loop serves all functions
-    fault: Floats  # the first node that got no B; all 0 until then
+    fault: Floats  # whether a node got no B, and then the fields of the first such node
 
     def bound(self, node: Node) -> float:
         bound = self.callback(*node)
-        if math.isnan(bound) and self.fault[1] == 0:  # its visits: no node is stored yet
-            f = self.fault
-            f[0], f[1], f[2], f[3], f[4], f[5], f[6] = node  # Numba cannot loop over mixed types
+        if rarely(math.isnan(bound)):
+            _keep_first(self.fault, node)
         return bound
 
 
@@ -46,37 +56,24 @@ class CustomPolicy(Policy):
         source = self._source
         return snapshots.restored(source) if isinstance(source, bytes) else source
 
-    def _frozen(self) -> "CustomPolicy":
-        return CustomPolicy(self._name, self._snapshot)
-
     def _rule(self, shape: Shape, rounds: int) -> CustomRule:
-        saved, fault = self._snapshot, np.zeros(len(_EXAMPLE))
-        if not self._compiles():
-            return CustomRule(callbacks.interpreted(saved, _EXAMPLE), fault)
-        if difference := _difference(saved, shape.depth, rounds):
+        saved, fault = self._snapshot, np.zeros(1 + len(Node._fields))
+        if shape.game:
+            return CustomRule(callbacks.direct(saved, Node), fault)
+        if not callbacks.can_compile():
+            return CustomRule(callbacks.interpreted(saved, Node), fault)
+        if difference := _difference(saved, shape, rounds):
             raise ValueError(f"the policy {self._name} is not the same when compiled: {difference}")
-        return CustomRule(callbacks.compiled(saved, _EXAMPLE), fault)
-
-    def _game_rule(self, shape: Shape, rounds: int) -> CustomRule:
-        return CustomRule(callbacks.direct(self._snapshot, _EXAMPLE), np.zeros(len(_EXAMPLE)))
-
-    def _compiles(self) -> bool:
-        return callbacks.can_compile()
+        return CustomRule(callbacks.compiled(saved, Node), fault)
 
     def _draws(self) -> bool:
         return snapshots.draws(self._snapshot)
 
-    def _seeded(self, seed: int, compiled: bool) -> AbstractContextManager[Any]:
-        if not self._draws():
-            return super()._seeded(seed, compiled)
-        return streams.seeded_compiled(seed) if compiled else streams.seeded_python(seed)
-
     def _check(self, rule: CustomRule) -> None:
-        if not rule.fault.any():
-            return
-        node = callbacks.like(_EXAMPLE, rule.fault)
-        cause = callbacks.outcome(self._snapshot, node)
-        raise ValueError(f"the policy {self._name} gives NaN or no number for {node}: {cause}")
+        if rule.fault[0]:
+            node = callbacks.like(Node, rule.fault[1:])
+            cause = callbacks.outcome(self._snapshot, node)
+            raise ValueError(f"the policy {self._name} gives NaN or no number for {node}: {cause}")
 
     def __call__(self, node: Any) -> float:
         return self.py_func(node)
@@ -94,21 +91,24 @@ class CustomPolicy(Policy):
         return self._name
 
 
-def _trial_nodes(depth: int, rounds: int) -> Iterator[Node]:
+def _trial_nodes(shape: Shape, rounds: int) -> Iterator[Node]:
     """At each depth, a few nodes that a search of this length could meet."""
-    for d in range(depth + 1):
-        for n, p, total in (1, 1, 1), (3, 10, 2), (rounds // 2 + 1, rounds, rounds // 5):
+    once = np.zeros((2, BOUND))  # the sums after a reward of 0, and after one of 1
+    for reward in 0, 1:
+        count(once, reward, reward)
+    for d in range(shape.depth + 1):
+        for n, p, wins in (1, 1, 1), (3, 10, 2), (rounds // 2 + 1, rounds, rounds // 5):
             if 0 < p <= rounds:
-                children = math.inf if d == depth or n == 1 else 0.9
-                fields = total / n, n, p if d else n, d, depth - d, children, total
-                yield callbacks.like(_EXAMPLE, fields)
+                sums = [[n - wins, wins]] @ once
+                children = math.inf if d == shape.depth or n == 1 else 0.9
+                yield callbacks.like(Node, seen(shape, sums, 0, p if d else n, d, children, 0))
 
 
 @cache
-def _difference(saved: bytes, depth: int, rounds: int) -> str:
+def _difference(saved: bytes, shape: Shape, rounds: int) -> str:
     """Where compiled code gives a number that Python does not, in words; empty if nowhere."""
-    nodes = list(_trial_nodes(depth, rounds))
-    compiled, python = callbacks.compiled(saved, _EXAMPLE), callbacks.interpreted(saved, _EXAMPLE)
+    nodes = list(_trial_nodes(shape, rounds))
+    compiled, python = callbacks.compiled(saved, Node), callbacks.interpreted(saved, Node)
     with streams.seeded_compiled(0) as call, streams.seeded_python(0):
         found = call(lambda: [compiled(*node) for node in nodes])
         for node, bound in zip(nodes, found, strict=True):
@@ -125,11 +125,12 @@ def _difference(saved: bytes, depth: int, rounds: int) -> str:
 @lru_cache
 def reads_depth(policy: Policy) -> bool:
     """Whether any policy's B at the same nodes of a game changes with the game's length."""
-    nodes = [node for node in _trial_nodes(4, 10_000) if 0 < node.depth < 4]
+    shape = Shape(depth=4, arity=2, nodes=100, leaves=100, minimax=True)
+    nodes = [node for node in _trial_nodes(shape, 10_000) if 0 < node.depth < 4]
 
     def bounds(length: int) -> list[float]:
-        rule = policy._game_rule(Shape(length, 2, 100, 100, True), 1)
-        with policy._seeded(0, compiled=False):
+        rule = game_rule(policy, shape._replace(depth=length), 1)
+        with streams.seeded(0, policy._draws(), compiled=False):
             return [rule.bound(node._replace(height=length - node.depth)) for node in nodes]
 
     return not np.array_equal(bounds(4), bounds(10_000), equal_nan=True)
@@ -158,7 +159,7 @@ def policy(function: Callable[[Any], float]) -> Policy:
     if not isinstance(plain, FunctionType):
         raise TypeError(f"@bats.policy needs a function made with def or lambda, got {function!r}")
     try:
-        inspect.signature(plain).bind(_EXAMPLE)
+        inspect.signature(plain).bind(None)
     except TypeError:
         raise TypeError(f"the policy {plain.__name__} must take one argument, the node") from None
     return CustomPolicy(plain.__name__, plain)

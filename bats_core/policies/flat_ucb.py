@@ -3,8 +3,9 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
-from .base import Node, Shape, rule
+from .base import Shape, rule
 from .intervals import Interval, IntervalPolicy, c_n
+from .node import Node
 
 
 @rule(reads_children=True)

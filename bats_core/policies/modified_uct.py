@@ -9,12 +9,13 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats
 from .._support.compiled import formula
-from .base import Node, Policy, Shape, rule
+from .base import Policy, Shape, rule
 from .intervals import Interval
+from .node import Node
 from .tables import empty_table, look_up, tabulated
 
 
-def modified_coefficients(height: Any, arity: int = 2) -> tuple[Any, Any]:
+def coefficients(height: Any, arity: int = 2) -> tuple[Any, Any]:
     """k_d and k'_d for a node at height D - d. With two actions they are equation (4).
 
     With K actions, a level up takes k to (1 + sqrt K)(k + 1), and k' to (K + 1) k' + K - 1. With
@@ -23,6 +24,11 @@ def modified_coefficients(height: Any, arity: int = 2) -> tuple[Any, Any]:
     root = np.sqrt(arity)
     k = (1 + root) / root * ((1 + root) ** height - 1)
     return k, (arity - 1) * ((arity + 1.0) ** height - 1) / arity
+
+
+def tallest(arity: int) -> int:
+    """The height at which the coefficients reach 10^200. Floats do not go much further."""
+    return int(200 / log10(arity + 1))
 
 
 @formula
@@ -63,6 +69,6 @@ class ModifiedUCT(Policy):
         interval = Interval(empty_table(rounds), 2.0 * shape.nodes, self.beta, self.width, kl=False)
         # In a long game the coefficients would overflow. Well before that height they drown the
         # mean, and the least visited child wins whatever their size.
-        heights = np.minimum(np.arange(shape.depth, -1, -1), int(200 / log10(shape.arity + 1)))
-        k, k_prime = modified_coefficients(heights, shape.arity)
+        heights = np.minimum(np.arange(shape.depth, -1, -1), tallest(shape.arity))
+        k, k_prime = coefficients(heights, shape.arity)
         return ModifiedUCTRule(tabulated(interval), k, self.width * k_prime)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from .._support import checks
 from .._support.processor import rarely
-from .base import Node, Policy, Shape, rule
+from .base import Policy, Shape, rule
+from .node import Node
 
 
 @rule(reads_parent=True, bounds_unvisited=True, takes_pairs=True)

@@ -9,7 +9,8 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats
 from .._support.compiled import formula
-from .base import Node, Policy, Shape, rule
+from .base import Policy, Shape, rule
+from .node import Node
 from .tables import empty_table, look_up, tabulated
 
 BONUSES = ("log", "sqrt")

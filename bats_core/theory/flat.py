@@ -24,6 +24,15 @@ def _checked(events: float, beta: float) -> tuple[float, float]:
     return checks.real("events", events, 1, np.inf), checks.probability("beta", beta)
 
 
+def confidence_width(visits: Any, events: float, beta: float = 0.05) -> Any:
+    """The paper's interval after m visits: ``c_m = sqrt(2 log(events m (m + 1) / beta) / m)``.
+
+    ``visits`` may be a sequence. ``events`` is the number of intervals that share the risk beta.
+    """
+    m = checks.shaped("visits", visits, 1, np.inf)
+    return intervals.confidence_width(m, intervals.confidence_level(m, *_checked(events, beta)))
+
+
 def visit_threshold(gap: Any, events: float, beta: float = 0.05, *, reach: float = 2) -> Any:
     """The least m with ``reach * c_m < gap``: while the intervals hold, no leaf gets more visits.
 
@@ -33,9 +42,7 @@ def visit_threshold(gap: Any, events: float, beta: float = 0.05, *, reach: float
     """
     events, beta = _checked(events, beta)
     reach = checks.real("reach", reach, 1, 2, "[]")
-    gaps = checks.reals("gap", np.atleast_1d(checks.not_too_long("gap", gap)), 1e-6, 1).reshape(
-        np.shape(gap)
-    )
+    gaps = checks.shaped("gap", gap, 1e-6, 1)
     m = np.ones_like(gaps)
     while True:  # m rises to the least fixed point, since the level grows with m
         level = intervals.confidence_level(m, events, beta)
@@ -74,5 +81,4 @@ def flat_regret_bound(tree: Tree, beta: float = 0.05, *, corrected: bool = False
 def flat_gap_free_bound(rounds: int, depth: int, beta: float = 0.05) -> float:
     """Our form of Remark 1, for any gaps: ``2^D + 2 sqrt(2^D) n c_n``."""
     n, leaves = checked_rounds(rounds), 2.0 ** checks.integer("depth", depth, 1, 500)
-    level = intervals.confidence_level(n, *_checked(leaves, beta))
-    return float(leaves + 2 * np.sqrt(leaves) * n * intervals.confidence_width(n, level))
+    return float(leaves + 2 * np.sqrt(leaves) * n * confidence_width(float(n), leaves, beta))

@@ -9,22 +9,46 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import CancelledError
 from contextlib import ExitStack
 
 import psutil
 import pytest
-from books import ROOT, bats_book, files, miniature
+from books import ROOT, bats_book, miniature
 
 import bats_core as bats
 from bats_book import cluster
-from bats_core._support import executors
 
 pytestmark = pytest.mark.slow
 
 
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    """The cluster that the manual's lines start: its processes, and a client."""
+    from distributed import Client
+
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = str(free.getsockname()[1])
+    page = (ROOT / "book" / "rerun.md").read_text().replace("8786", port)
+    lines = [shlex.split(line)[:-1] for line in page.splitlines() if line.startswith("dask ")]
+    options = {"cwd": tmp_path_factory.mktemp("dask"), "start_new_session": True}
+    with ExitStack() as stack:
+        started = []
+        for words in lines:
+            process = subprocess.Popen([sys.executable, "-m", *words], **options)
+            stack.callback(os.killpg, stack.enter_context(process).pid, signal.SIGKILL)
+            started.append(psutil.Process(process.pid))
+        with Client(f"tcp://127.0.0.1:{port}", timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield started, client
+
+
 @pytest.fixture
-def dask(tmp_path):
-    """The scheduler's process, a client and the workers."""
+def mortal(tmp_path):
+    """A cluster whose workers stay dead: the scheduler's process, a client and the workers."""
+    from distributed import Client
+
     # The scheduler picks its port and names it in a file. One picked here could be taken meanwhile.
     file = str(tmp_path / "scheduler.json")
     local = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", file]
@@ -39,62 +63,25 @@ def dask(tmp_path):
 
         scheduler = start("scheduler", "--port", "0")
         workers = [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        from distributed import Client
-
         client = stack.enter_context(Client(scheduler_file=file, timeout=60, set_as_default=False))
         client.wait_for_workers(2, timeout=60)
         yield scheduler, client, workers
-
-
-def test_the_manuals_cluster_listens_on_this_machine_alone(tmp_path):
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        port = str(free.getsockname()[1])
-    page = (ROOT / "book" / "rerun.md").read_text().replace("8786", port)
-    lines = [shlex.split(line)[:-1] for line in page.splitlines() if line.startswith("dask ")]
-    with ExitStack() as stack:
-        started = []
-        for words in lines:
-            command = [sys.executable, "-m", *words]
-            process = subprocess.Popen(command, cwd=tmp_path, start_new_session=True)
-            stack.callback(os.killpg, stack.enter_context(process).pid, signal.SIGKILL)
-            started.append(psutil.Process(process.pid))
-        from distributed import Client
-
-        with Client(f"tcp://127.0.0.1:{port}", timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        family = [each for one in started for each in [one, *one.children(recursive=True)]]
-        sockets = [each for one in family for each in one.net_connections()]
-    hosts = [each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN]
-    assert len(hosts) >= 3 and set(hosts) == {"127.0.0.1"}
 
 
 def tasks_done(client):
     return client.run(lambda dask_worker: dask_worker.state.executed_count).values()
 
 
-def test_a_sweep_is_identical_though_a_worker_is_killed(dask):
-    _, client, workers = dask
-    tree = bats.Tree.from_function(bats.paper_function, depth=6)
-    request, at_the_kill = (tree, bats.BAST(bats.exponential(7)), 10**6, 60), []
-
-    def kill():
-        while min(done := tasks_done(client)) < 2:
-            time.sleep(0.01)
-        workers[0].kill()
-        at_the_kill.append(sum(done))
-
-    killer = threading.Thread(target=kill, daemon=True)
-    killer.start()
-    remote = bats.sweep(*request, executor=cluster.Workers(client))
-    killer.join(10)
-    assert at_the_kill[0] < 60
-    for a, b in zip(remote, bats.sweep(*request), strict=True):
-        assert (a.regret, a.visits.tolist()) == (b.regret, b.visits.tolist())
+def test_the_manuals_cluster_listens_on_this_machine_alone(dask):
+    started, _ = dask
+    family = [each for one in started for each in [one, *one.children(recursive=True)]]
+    sockets = [each for one in family for each in one.net_connections()]
+    hosts = [each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN]
+    assert len(hosts) >= 3 and set(hosts) == {"127.0.0.1"}
 
 
 def test_a_readers_policy_goes_to_the_workers_with_its_constants_and_its_seed(dask):
-    _, client, _ = dask
+    _, client = dask
     exec("mine = policy(lambda node: node.mean + c / node.visits)", cell := {"policy": bats.policy})
     for cell["c"] in 1, 30:
         request = bats.Tree([0.2, 0.4, 0.5, 0.6]), cell["mine"], 500, 4
@@ -107,33 +94,53 @@ def test_a_readers_policy_goes_to_the_workers_with_its_constants_and_its_seed(da
     assert [run.bounds.tolist() for run in remote] == [run.bounds.tolist() for run in here]
 
 
-def test_a_sweep_says_when_the_scheduler_has_gone(dask):
-    scheduler, client, _ = dask
-    threading.Timer(1, scheduler.kill).start()
-    with pytest.raises(RuntimeError, match="the Dask scheduler has gone"):
-        bats.sweep(bats.Tree([0.2, 0.6]), bats.UCT(), 10**10, 8, executor=cluster.Workers(client))
+def test_a_task_that_is_long_or_fails_is_not_taken_for_a_lost_cluster(dask, monkeypatch):
+    def task(seconds):
+        time.sleep(seconds)
+        raise TimeoutError("the task's own")
 
-
-@pytest.mark.filterwarnings("error:all Dask workers")
-@pytest.mark.parametrize("outcome", [RuntimeError, RuntimeWarning])
-def test_a_sweep_speaks_up_once_all_workers_have_gone(outcome, dask, monkeypatch):
-    _, client, workers = dask
-    monkeypatch.setattr(executors, "PATIENCE", 2)
-    for worker in workers:
-        threading.Timer(1, worker.kill).start()
-    executor = cluster.Workers(client) if outcome is RuntimeError else client.get_executor()
-    with pytest.raises(outcome, match="all Dask workers have gone"):
-        bats.sweep(bats.Tree([0.2, 0.6]), bats.UCT(), 10**9, 8, executor=executor)
+    monkeypatch.setattr(cluster, "TIMEOUT", 0.01)
+    with pytest.raises(TimeoutError, match="the task's own"):
+        list(cluster.Workers(dask[1]).map(task, [0.2]))
 
 
 def test_a_build_sends_its_sweeps_to_the_cluster(dask, tmp_path):
-    _, client, _ = dask
-    address = client.scheduler.address
-    book = miniature(tmp_path / "book")
-    bats_book("build", "--out", "there", "--scheduler", address, cwd=book)
-    assert sum(tasks_done(client)) >= 60
-    bats_book("build", "--out", "here", cwd=book)
-    assert files(book / "there", "data", "*.json") == files(book / "here", "data", "*.json")
+    _, client = dask
+    before = sum(tasks_done(client))
+    bats_book("build", "--scheduler", client.scheduler.address, cwd=miniature(tmp_path / "book"))
+    assert sum(tasks_done(client)) - before >= 60
+
+
+def test_a_sweep_outlives_one_worker_and_fails_without_any_or_the_scheduler(mortal, monkeypatch):
+    scheduler, client, workers = mortal
+    tree, executor = bats.Tree.from_function(bats.paper_function, depth=6), cluster.Workers(client)
+    request, at_the_kill = (tree, bats.BAST(bats.exponential(7)), 300_000, 60), []
+
+    def kill():
+        while min(done := tasks_done(client)) < 2:
+            time.sleep(0.01)
+        workers[0].kill()
+        at_the_kill.append(sum(done))
+
+    killer = threading.Thread(target=kill, daemon=True)
+    killer.start()
+    remote = bats.sweep(*request, executor=executor)
+    killer.join(10)
+    assert at_the_kill[0] < 60
+    for a, b in zip(remote, bats.sweep(*request), strict=True):
+        assert (a.regret, a.visits.tolist()) == (b.regret, b.visits.tolist())
+
+    endless = tree, bats.BAST(bats.exponential(7)), 10**12, 2
+    monkeypatch.setattr(cluster, "TIMEOUT", 0.2)
+    with monkeypatch.context() as impatient, pytest.raises(TimeoutError, match="0/1 workers"):
+        impatient.setattr(cluster, "PATIENCE", 1)
+        threading.Timer(0.5, workers[1].kill).start()
+        bats.sweep(*endless, executor=executor)
+
+    monkeypatch.setattr(cluster, "TIMEOUT", 60)
+    threading.Timer(0.5, scheduler.kill).start()
+    with pytest.raises(CancelledError, match="scheduler-connection-lost"):
+        bats.sweep(*endless, executor=executor)
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):

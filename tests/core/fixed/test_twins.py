@@ -7,8 +7,8 @@ import pytest
 
 import bats_core as bats
 from bats_core.fixed import fast, loop
-from bats_core.policies import Policy
-from bats_core.policies.base import Node, Shape
+from bats_core.policies.base import Shape
+from bats_core.policies.node import Node
 
 
 @bats.policy
@@ -63,7 +63,7 @@ def test_the_twins_agree_in_every_round(policy, tree, ties, watch, monkeypatch):
 @pytest.mark.parametrize("policy", POLICIES[:-1], ids=repr)
 def test_the_plain_loop_is_ordinary_python(policy, monkeypatch):
     compiled = bats.search(TREES["function"], policy, 200, trajectory=True)
-    monkeypatch.setattr(Policy, "_compiles", lambda self: False)
+    monkeypatch.setattr("bats_core.fixed.search.COMPILING", False)
     uncompiled = bats.search(TREES["function"], policy, 200, trajectory=True)
     assert uncompiled.trajectory.tolist() == compiled.trajectory.tolist()
     assert uncompiled.bounds == pytest.approx(compiled.bounds, rel=1e-12)

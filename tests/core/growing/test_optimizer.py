@@ -133,9 +133,9 @@ def edited(**fields):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"", "cut short"),
-        (VERSION_1.read_bytes()[:-40], "cut short"),
-        (b"\x80\x04\x95 a pickle", "not JSON"),
+        (b"", "Expecting value"),
+        (VERSION_1.read_bytes()[:-40], "Expecting"),
+        (b"\x80\x04\x95 a pickle", "decode"),
         (b'{"claims": []}', "not written by"),
         (edited(version=2), "version 2"),
         (edited(rewards=[7]), "rewards"),

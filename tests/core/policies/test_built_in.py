@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bats_core as bats
-from bats_core.policies.modified_uct import modified_coefficients
+from bats_core.theory import modified_coefficients
 
 
 @pytest.mark.parametrize(("bonus", "c"), [("log", math.sqrt(2)), ("sqrt", 1)])
