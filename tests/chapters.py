@@ -44,9 +44,7 @@ def cell_by_cell(name, **given):
         if cell["cell_type"] == "code" and "solution" not in tags(cell):
             with (
                 mock.patch.object(chapter, "display", display),
-                mock.patch.multiple(
-                    chapter.Chapter, figure=picture, animation=picture, table=table
-                ),
+                mock.patch.multiple(chapter.Chapter, figure=picture, table=table),
                 contextlib.redirect_stdout(printed),
             ):
                 exec(cell["source"], namespace)

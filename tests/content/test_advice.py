@@ -11,7 +11,6 @@ from books import ROOT
 from chapters import NOTEBOOKS
 
 import bats_core as bats
-from bats_core.fixed.sweep import seed_list
 
 RACE = NOTEBOOKS["07_race"]
 MEASURED = json.loads((ROOT / "book" / "measurements" / "advice.json").read_bytes())
@@ -98,7 +97,7 @@ def test_the_record_is_what_the_benchmark_measures(kind, advice, monkeypatch):
 
 def test_the_benchmarks_landscapes_are_of_the_chapters_kind_but_not_its_own(advice):
     (cell,) = (each for each in RACE.content["cells"] if "def landscapes" in each["source"])
-    names = {"np": np, "bats": bats, "seed_list": seed_list} | RACE.values()
+    names = {"np": np, "bats": bats} | RACE.values()
     exec(ast.unparse(ast.parse(cell["source"]).body[0]), names)
     for needle in False, True:
         theirs = dict(names["landscapes"](6, needle))

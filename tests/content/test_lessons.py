@@ -67,7 +67,7 @@ def names(source):
 def test_a_cell_is_short_and_does_one_thing(name):
     for cell in code_cells(name):
         assert length(cell) < 50, cell["source"]
-        assert sum(calls(cell, each) for each in ("claim", "figure", "animation")) <= 1
+        assert sum(calls(cell, each) for each in ("claim", "figure")) <= 1
         for loop in ast.walk(ast.parse(cell["source"])):
             assert not (isinstance(loop, ast.For) and "book.claim(" in ast.unparse(loop))
 
@@ -98,8 +98,8 @@ def test_every_fold_says_what_is_inside(name):
         if "in-fold" in tags(cell):
             assert tags(before) & {"fold", "in-fold"}, cell["source"]
         if is_hidden(cell) and cell["cell_type"] == "code":
-            shows = any(calls(cell, each) for each in ("say", "table", "figure", "animation"))
-            assert shows or calls(cell, "answer") or cell["source"].startswith("# "), cell["source"]
+            shows = any(calls(cell, each) for each in ("say", "table", "figure", "answer"))
+            assert shows or cell["source"].startswith("# "), cell["source"]
 
 
 def test_a_notebook_has_no_myst_and_no_placeholder(name):

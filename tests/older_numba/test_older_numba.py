@@ -7,6 +7,7 @@ import sys
 import pytest
 from books import ROOT, run
 from live_pages import Reader, write_site
+from seeded_runs import RECORDED
 
 pytestmark = [
     pytest.mark.slow,
@@ -15,7 +16,6 @@ pytestmark = [
 OLDEST = re.search(r'"numba>=([\d.]+)"', (ROOT / "pyproject.toml").read_text())[1]
 PINS = (ROOT / "constraints.txt").read_text()
 INTEL_MAC = re.search(r"numba==(\S+) ; platform_machine == 'x86_64'", PINS)[1]
-RECORDED = json.loads((ROOT / "tests" / "released" / "edcfb45" / "runs.json").read_text())
 
 # Every rule, both loops and a growing tree.
 RUNS = [f"{name} function" for name in ("uct", "puct", "modified", "flat", "bast-kl", "own")]
