@@ -1,11 +1,12 @@
 """The small games that the chapters give to `bats.plan`, and their exact solution."""
 
 import re
-from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from bats_core.examples import _sea_payoff
+
+T = TypeVar("T")
 
 
 def in_a_row(length: int, columns: int) -> re.Pattern[str]:
@@ -42,7 +43,7 @@ class Board(str):
     def marked(self, place: int) -> Self:
         """The board with the mover's mark at a place of its text. It needs no check."""
         mark = "XO"[self.current_player()]
-        return str.__new__(type(self), self[:place] + mark + self[place + 1 :])
+        return str.__new__(type(self), f"{self[:place]}{mark}{self[place + 1 :]}")
 
 
 class TicTacToe(Board):
@@ -78,18 +79,17 @@ class ConnectThree(ConnectFour):
 
 
 @cache
-def remembering(kind: type[Board]) -> type[Board]:
+def remembering(kind: type[T]) -> type[T]:
     """The same game, for many searches of one position: it remembers its latest answers.
 
     The lists that it returns are shared, so they must not be changed.
     """
-    rules = "child", "is_terminal", "legal_actions", "returns"
+    rules = "child", "current_player", "is_terminal", "legal_actions", "returns"
     cached = {name: lru_cache(2**14)(getattr(kind, name)) for name in rules}
     return type(kind.__name__, (kind,), cached)
 
 
-@dataclass(frozen=True)
-class DeepSea:
+class DeepSea(NamedTuple):
     """The game of `bats.examples.deep_sea`, in its own units: from -cost to 1 - cost."""
 
     size: int
@@ -130,13 +130,12 @@ class Solution:
         self._solve(start)
 
     def _solve(self, board: Any) -> Worth:
-        if board in self.worth:
-            return self.worth[board]
         if board.is_terminal():
             payoff = board.returns()[0]
             worth = Worth(payoff, payoff)
         else:
-            after = [self._solve(board.child(action)) for action in board.legal_actions()]
+            children = map(board.child, board.legal_actions())
+            after = [self.worth.get(child) or self._solve(child) for child in children]
             perfect, random = zip(*after, strict=True)
             best = min if board.current_player() else max
             worth, top = Worth(best(perfect), sum(random) / len(random)), best(random)

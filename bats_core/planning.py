@@ -93,7 +93,8 @@ class Planner:
 
     def back_up(self, path: Path, end: Branch, reward: float) -> None:
         """Count the reward along the trajectory, and then renew B from its end up."""
-        counts = [(node, node.visits + 1, node.total + reward) for node, _ in [*path, (end, 0)]]
+        counts = [(node, node.visits + 1, node.total + reward) for node, _ in path]
+        counts.append((end, end.visits + 1, end.total + reward))
         self.last = path, counts
         if end.over:
             proofs.note_payoff(path, end, reward)
@@ -114,6 +115,8 @@ class Planner:
                 for player in self.players:
                     self.update_bounds(parent, moves, depth, player)
             elif parent.player != CHANCE:  # only the mover will look at these
+                if parent.visits < len(parent.actions) and not rule.bounds_unvisited:
+                    moves = (played,)  # an untried move comes next, whatever the others' B
                 self.update_bounds(parent, moves, depth, parent.player)
         self.policy._check(rule)
 

@@ -289,7 +289,7 @@ def _outcomes(state: Any) -> tuple[Sequence[Any], Sequence[float]]:
 def _numbers(given: Any) -> list[float] | None:
     """A list, tuple or array of numbers, as floats; None for anything else."""
     listed = given.tolist() if hasattr(given, "tolist") else given
-    if not isinstance(listed, list | tuple):
+    if not isinstance(listed, (list, tuple)):
         return None
     numbers: list[Any] = [float(x) if type(x) in (int, float) else checks.number(x) for x in listed]
     return numbers if numbers and None not in numbers else None
