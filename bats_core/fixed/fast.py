@@ -46,12 +46,11 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
         leaves[at(t)] = node
         reward = sample(problem, at(node), draws[at(t), 1])
 
-        count(nodes, at(node), reward)
         below = np.inf
         for depth in range(problem.depth, 0, -1):
             parent = path[at(depth - 1)]
-            count(nodes, at(parent), reward)
-            p = nodes[at(parent), VISITS]
+            p = nodes[at(parent), VISITS] + 1  # its own turn to be counted comes next
+            count(nodes, at(node), reward)
             own = bound(rule, seen(problem, nodes, at(node), p, depth, below, 0))
             nodes[at(node), BOUND] = own
 
@@ -66,6 +65,7 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
             state.favourites[at(parent)] = _favourite(node, own, others)
             node, below = parent, max(own, others)
 
+        count(nodes, at(0), reward)
         if problem.check_bounds or t == len(draws) - 1:  # no choice depends on the root's B
             root = seen(problem, nodes, at(0), nodes[0, VISITS], signed(0), below, 0)
             nodes[0, BOUND] = bound(rule, root)
