@@ -28,10 +28,17 @@ def picture(*arguments, data, **texts):
     print(pictures.as_csv(data))
 
 
-def cell_by_cell(name, **given):
-    """The same, as it stands after each cell."""
+def what_runs(name, **given):
+    """The source of each code cell, but for the exercises' solutions."""
+    notebook = NOTEBOOKS[name]
+    cells = notebook.cells(notebook.overrides(quick=True, given=given))
+    return [c["source"] for c in cells if c["cell_type"] == "code" and "solution" not in tags(c)]
+
+
+def cell_by_cell(name, namespace=None, /, **given):
+    """What `execute` gives, as it stands after each cell."""
     matplotlib.use("agg")
-    notebook, namespace, claims, printed = NOTEBOOKS[name], {}, {}, io.StringIO()
+    namespace, claims, printed = {} if namespace is None else namespace, {}, io.StringIO()
 
     def display(data, raw, metadata):
         if claim := metadata.get("bats_book", {}).get("claim"):
@@ -40,15 +47,14 @@ def cell_by_cell(name, **given):
     def table(book, columns):
         print([*map(list, columns.values())])
 
-    for cell in notebook.cells(notebook.overrides(quick=True, given=given)):
-        if cell["cell_type"] == "code" and "solution" not in tags(cell):
-            with (
-                mock.patch.object(chapter, "display", display),
-                mock.patch.multiple(chapter.Chapter, figure=picture, table=table),
-                contextlib.redirect_stdout(printed),
-            ):
-                exec(cell["source"], namespace)
-            yield dict(claims), printed.getvalue()
+    for source in what_runs(name, **given):
+        with (
+            mock.patch.object(chapter, "display", display),
+            mock.patch.multiple(chapter.Chapter, figure=picture, table=table),
+            contextlib.redirect_stdout(printed),
+        ):
+            exec(source, namespace)
+        yield dict(claims), printed.getvalue()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""A seed's run, as earlier releases played it. As a script, print the named runs as played today.
+"""A seed's run, as earlier releases played it.
 
 `stored/runs.json` has the searches and grown trees of commit edcfb45, and the plans of 8fb0e3d.
 Never write it again with later code.
@@ -7,7 +7,6 @@ Never write it again with later code.
 import hashlib
 import json
 import math
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -68,7 +67,3 @@ def played(name):
     exact = [digest(run.trajectory), run.best_leaf, run.hitting_time, run.first_violation]
     curves = [run.regret_curve.sum(), run.pseudo_regret_curve.sum()]
     return exact, [*curves, run.bound_margin, np.minimum(run.bounds, 1e6).sum()]
-
-
-if __name__ == "__main__":
-    print(json.dumps([played(name)[0] for name in sys.argv[1:]]))

@@ -39,10 +39,15 @@ def walk(ours, theirs, seen):
     return seen[ours]
 
 
-@pytest.mark.parametrize("kind", BOARDS)
-def test_a_board_game_and_its_solution(kind):
-    seen, solution = {}, Solution(kind())
-    walk(kind(), pyspiel.load_game(BOARDS[kind]).new_initial_state(), seen)
+@pytest.mark.parametrize(
+    ("kind", "opening"), [(TicTacToe, []), (ConnectThree, []), (ConnectFour, [1, 2, 2])]
+)
+def test_a_board_game_and_its_solution(kind, opening):
+    ours, theirs = kind(), pyspiel.load_game(BOARDS[kind]).new_initial_state()
+    for column in opening:
+        ours, theirs = ours.child(column), theirs.child(column)
+    seen, solution = {}, Solution(ours)
+    walk(ours, theirs, seen)
     assert solution.worth == seen
 
     def misleads(board):

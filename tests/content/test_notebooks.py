@@ -1,18 +1,19 @@
 """The chapters as notebooks: clean in git, steered by their parameters, and runnable alone."""
 
 import json
+import multiprocessing
 import re
 import sys
 from functools import cache
 
 import pytest
 from books import ROOT, claims, code, run, save
-from chapters import NOTEBOOKS, cell_by_cell, execute
+from chapters import NOTEBOOKS, cell_by_cell, execute, what_runs
 
 from bats_book.builder.notebook import Notebook, tags
 
-EVERY_PARAMETER = [(name, each) for name in NOTEBOOKS for each in NOTEBOOKS[name].parameters]
 OTHER = {"ties": "last", "bonus": "sqrt", "depths": [4, 6], "seed": 1}
+forks = pytest.mark.skipif(sys.platform != "linux", reason="it forks a chapter in mid-run")
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
@@ -38,9 +39,9 @@ def test_each_parameter_keeps_its_meaning(name):
     assert [each.name for each in NOTEBOOKS[name].parameters.values() if not each.meaning] == []
 
 
-def computed(name, **given):
+def computed(name, *namespace, **given):
     """After each cell. Without the prose, which may merely repeat a parameter."""
-    for found, printed in cell_by_cell(name, **given):
+    for found, printed in cell_by_cell(name, *namespace, **given):
         yield [claim["measured"] for claim in found.values()], printed
 
 
@@ -61,31 +62,56 @@ def words(value):
     return [float(number) if number else word for number, word in found]
 
 
-def changes_the_results(name, parameter):
-    """Whether a measurement changes, or anything else does but the parameter's own value."""
-    value = another(name, parameter)
-    echoes = {*words(value), *words([NOTEBOOKS[name].values(quick=True)[parameter]])}
+def idle_parameters(name):
+    """Those that change no measurement, and nothing else but their own printed value.
 
-    def results(measured, printed):
-        return measured, [word for word in words(printed) if word not in echoes]
+    Each is changed in a fork of one run, just before the first cell that names it.
+    """
+    expected, namespace = usual(name), {}
+    steps, waiting, idle = computed(name, namespace), set(NOTEBOOKS[name].parameters), set()
 
-    pairs = zip(usual(name), computed(name, **{parameter: value}), strict=True)
-    return any(results(*old) != results(*new) for old, new in pairs)  # stops early
+    def go_on_with_another(parameter, done):
+        value = another(name, parameter)
+        echoes = {*words(value), *words([namespace[parameter]])}
+        namespace[parameter] = value
+
+        def results(measured, printed):
+            return measured, [word for word in words(printed) if word not in echoes]
+
+        pairs = zip(expected[done:], steps, strict=True)
+        sys.exit(0 if any(results(*old) != results(*new) for old, new in pairs) else 2)
+
+    for done, source in enumerate(what_runs(name)[1:], start=1):
+        if waiting:
+            next(steps)
+        for parameter in waiting & set(re.findall(r"\w+", source)):
+            waiting.remove(parameter)
+            context = multiprocessing.get_context("fork")
+            fork = context.Process(target=go_on_with_another, args=(parameter, done))
+            fork.start()
+            fork.join()
+            assert fork.exitcode in (0, 2), parameter
+            if fork.exitcode:
+                idle.add(parameter)
+    return idle | waiting
 
 
+@forks
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "parameter"), EVERY_PARAMETER)
-def test_each_parameter_changes_the_results(name, parameter):
-    assert changes_the_results(name, parameter)
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_each_parameter_changes_the_results(name):
+    assert idle_parameters(name) == set()
 
 
+@forks
 def test_a_parameter_that_is_only_printed_changes_no_result(tmp_path, monkeypatch):
     cells = [
-        code("shown = 20_000\nused = 8", "parameters"),
-        code("print(shown, f'{shown:,} or {shown:.0e} rounds', sum(range(used)))"),
+        code("shown = 20_000\nused = 8\nunused = 3", "parameters"),
+        code("print(shown, f'{shown:,} or {shown:.0e} rounds')\ntotal = sum(range(used))"),
+        code("print(total)"),
     ]
     monkeypatch.setitem(NOTEBOOKS, "echo", Notebook.read(save(tmp_path, "echo", *cells)))
-    assert changes_the_results("echo", "used") and not changes_the_results("echo", "shown")
+    assert idle_parameters("echo") == {"shown", "unused"}
 
 
 @pytest.mark.slow
@@ -126,11 +152,13 @@ def papermill(notebook, folder, *options, status=0):
 
 @pytest.mark.slow
 def test_plain_papermill_needs_no_build(tmp_path):
-    options = ["-p", "rounds", "2e4", "-p", "depths", "[3, 4]", "-p", "check_rounds", "1000"]
-    options += ["-p", "depth", "6", "-p", "seeds", "4", "-p", "check_seeds", "8"]
-    papermill(ROOT / "notebooks" / "04_bast.ipynb", tmp_path, *options)
+    opening = NOTEBOOKS["04_bast"].content["cells"][:5]  # up to its first figure
+    cells = [code(cell["source"], *tags(cell)) for cell in opening if cell["cell_type"] == "code"]
+    notebook = save(tmp_path, "opening", *cells, code("print(f'{rounds:,} rounds at {depths}')"))
+    options = "-k", "python3", "-l", "python", "-p", "rounds", "2e4", "-p", "depths", "[3, 4]"
+    papermill(notebook, tmp_path, *options)
     executed = (tmp_path / "out.ipynb").read_text()
-    assert "after 20,000 rounds" in executed
+    assert "20,000 rounds at [3, 4]" in executed
     assert "image/png" in executed
 
 

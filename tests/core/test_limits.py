@@ -48,6 +48,8 @@ COUNTS = {
         lambda n: theory.visit_threshold(range(n), 2),
         lambda n: theory.visit_bound(range(n), 2),
     ],
+    "visits": [lambda n: theory.confidence_width(range(n), 2)],
+    "height": [lambda n: theory.modified_coefficients(range(n))],
     "bounds": [lambda n: bats.Optimizer((0, 1) for _ in range(n))],
     "budget": [lambda n: bats.maximize(abs, [(0, 1)], n * 10**12)],
     "c": [lambda n: bats.UCT(c=n * 10**100)],

@@ -17,16 +17,19 @@ OLDEST = re.search(r'"numba>=([\d.]+)"', (ROOT / "pyproject.toml").read_text())[
 PINS = (ROOT / "constraints.txt").read_text()
 INTEL_MAC = re.search(r"numba==(\S+) ; platform_machine == 'x86_64'", PINS)[1]
 
-# Every rule, both loops and a growing tree.
+# Every rule, all three loops and a growing tree.
 RUNS = [f"{name} function" for name in ("uct", "puct", "modified", "flat", "bast-kl", "own")]
-RUNS += ["bast deeper", "bast wide-game"]
-SEARCHES = f"""
-import json, second_release as cases
-print(json.dumps([cases.played(name)[0] for name in {RUNS}] + [cases.grown("kl exact")]))
-"""
+RUNS += ["bast deeper", "bast wide-game", "bast-polynomial exact"]
+SEARCHES = (
+    f"import json, seeded_runs; print(json.dumps([seeded_runs.played(n)[0] for n in {RUNS}]))"
+)
+# For the browser, each loop with one rule.
 COMPILE = """
-import pathlib, threading; from bats_book import live
-print(live.compile_kernels(pathlib.Path("store"), threading.Event()))
+import sys; from bats_book.live import export
+loops, every = ["play_UCTRule", "play_BASTRule", "play_game_BASTRule"], export._exports()
+names = loops + [name for name in every if not name.startswith("play_")]
+export._exports, sys.argv[1:] = lambda: {name: every[name] for name in names}, ["kernels.js"]
+export.main()
 """
 
 
@@ -42,10 +45,11 @@ def python(request, tmp_path_factory):
     older = home / "env" / "bin" / "python"
     packages = f"numba=={request.param}", "mpmath", "tqdm", "cloudpickle", "psutil"
     run(sys.executable, "-m", "pip", "--python", older, "install", "--no-compile", *packages)
-    variables = {"PYTHONPATH": f"{ROOT}:{ROOT}/tests/released", "NUMBA_CACHE_DIR": home / "cache"}
+    variables = {"PYTHONPATH": f"{ROOT}:{ROOT}/tests", "NUMBA_CACHE_DIR": home / "cache"}
 
-    def output(script):
-        return run(older, "-Werror::RuntimeWarning", "-c", script, cwd=home, **variables), home
+    def output(script, **more):
+        command = older, "-Werror::RuntimeWarning", "-c", f"import gc; gc.disable()\n{script}"
+        return run(*command, cwd=home, **variables | more), home
 
     assert output("import numba; print(numba.__version__)")[0].startswith(request.param)
     return output
@@ -53,20 +57,16 @@ def python(request, tmp_path_factory):
 
 def test_seeds_give_the_released_runs_and_the_cache_works(python):
     printed, home = python(SEARCHES)
-    assert json.loads(printed) == [RECORDED[name][0] for name in RUNS] + [RECORDED["kl exact"]]
+    assert json.loads(printed) == [RECORDED[name][0] for name in RUNS]
     written = {path: path.stat().st_mtime_ns for path in home.glob("cache/**/*.nb?")}
     assert python(SEARCHES)[0] == printed
     assert written and written == {p: p.stat().st_mtime_ns for p in home.glob("cache/**/*.nb?")}
 
 
 def test_the_live_figures_compile_and_agree_with_python(python, browser):
-    printed, home = python(COMPILE)
-    pages = write_site(home / "site", home / printed.strip())
-    for kind, query in (
-        ("race", "race.rounds=20000"),
-        ("race", "race.problem=game"),
-        ("growing", ""),
-    ):
+    _, home = python(COMPILE, NUMBA_OPT=0, NUMBA_CACHE_DIR="unoptimized")
+    pages = write_site(home / "site", home / "kernels.js")
+    for kind, query in ("chain", ""), ("bast", "bast.interval=kl"), ("growing", ""):
         reader = Reader(browser, pages[kind], query)
         assert reader.checked_result() and reader.faults == []
         reader.page.close()

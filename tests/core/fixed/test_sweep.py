@@ -53,6 +53,12 @@ def test_another_seed_shares_no_stream():
     assert summary(runs) == one_by_one([run.seed for run in runs])
 
 
+def test_a_loop_of_ones_own_can_have_a_sweeps_seeds():
+    for seeds in 3, [7, 2]:
+        runs = bats.sweep(TREE, POLICY, 1, seeds, seed=1)
+        assert bats.seed_list(seeds, 1) == [run.seed for run in runs]
+
+
 def test_dropped_node_statistics_come_back_the_same(monkeypatch):
     monkeypatch.setattr(sweeping, "KEPT_NODES", 0)
     assert summary(bats.sweep(TREE, POLICY, 3000, seeds=3)) == one_by_one(range(3))

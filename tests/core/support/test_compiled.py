@@ -1,18 +1,14 @@
 """The compilation cache can only cost time, and everything runs without the compiler too."""
 
-import shutil
 import sys
 
+import numba
 import pytest
-from books import ROOT, run
+from books import run
 
-SEARCH = "import bats_core as b; print(b.search(b.Tree([0.2, 0.8]), b.PUCT(), 100))"
-COMPILES = f"""
-from numba.core import event  # Numba's documented events
-with event.install_recorder("numba:compile") as compiled:
-    {SEARCH}
-print(bool(compiled.buffer))
-"""
+from bats_core._support.compiled import kernel
+from bats_core._support.digest import source_digest
+
 EVERYTHING = """
 import math, bats_core as b
 mine = b.policy(lambda node: min(node.children, node.mean + 2**-node.depth + 1 / node.visits))
@@ -28,14 +24,8 @@ print(b.maximize(lambda x: 1 - abs(x[0] - 0.3), [(0, 1)], 300).x)
 """
 
 
-def python(code, **variables):
-    return run(sys.executable, "-Werror", "-c", code, **variables)
-
-
-@pytest.fixture(scope="module")
-def filled(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cache")
-    return folder, python(SEARCH, NUMBA_CACHE_DIR=folder)
+def doubled(x):
+    return 2 * x
 
 
 def flip_bits(path):
@@ -49,7 +39,6 @@ def put_a_folder_there(path):
     path.mkdir()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "damage", "mended"),
     [
@@ -59,23 +48,29 @@ def put_a_folder_there(path):
         ("*.nb?", put_a_folder_there, False),
     ],
 )
-def test_a_damaged_cache_costs_one_compilation(files, damage, mended, filled, tmp_path):
-    cache = shutil.copytree(filled[0], tmp_path / "cache")
-    assert [damage(path) for path in list(cache.rglob(files))]
-    assert python(SEARCH, NUMBA_CACHE_DIR=cache) == filled[1]
-    if mended:
-        assert python(COMPILES, NUMBA_CACHE_DIR=cache) == filled[1] + "False\n"
+def test_a_damaged_cache_costs_one_compilation(files, damage, mended, tmp_path, monkeypatch):
+    def compiles():
+        """Whether a kernel has to, when it is made afresh as in a new process."""
+        fresh = kernel.__wrapped__(doubled)
+        assert fresh(21) == 42
+        return bool(fresh.stats.cache_misses)
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    assert [compiles(), compiles()] == [True, False]
+    assert [damage(path) for path in list(tmp_path.rglob(files))]
+    assert [compiles(), compiles()] == [True, not mended]
 
 
 @pytest.mark.slow
-def test_plain_python_gives_the_compiled_results():
-    assert python(EVERYTHING, NUMBA_DISABLE_JIT=1) == python(EVERYTHING)
+def test_plain_python_gives_the_compiled_results(capsys):
+    exec(EVERYTHING, {})
+    plain = run(sys.executable, "-Werror", "-c", EVERYTHING, NUMBA_DISABLE_JIT=1)
+    assert plain == capsys.readouterr().out
 
 
 def test_line_endings_do_not_change_the_digest(tmp_path):
-    library = tmp_path / "bats_core"
-    shutil.copytree(ROOT / "bats_core", library, ignore=shutil.ignore_patterns("__pycache__"))
-    for path in library.rglob("*.py"):
-        path.write_text(path.read_text(), newline="\r\n")
-    code = "from bats_core._support.digest import source_digest as d; print(d('**/*.py'))"
-    assert python(code, cwd=tmp_path) == python(code)
+    def digest(text):
+        (tmp_path / "rule.py").write_bytes(text)
+        return source_digest("*.py", folder=tmp_path)
+
+    assert digest(b"a\nb\n") == digest(b"a\r\nb\r\n") != digest(b"a\nc\n")

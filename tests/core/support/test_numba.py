@@ -2,7 +2,6 @@
 
 import re
 import sys
-from functools import cache
 
 import pytest
 from books import ROOT, run
@@ -25,24 +24,20 @@ print(re.findall(r"(?m)^  (?:%\\S+ = )?(\\w+)", compiled.inspect_llvm(compiled.s
 SEARCH = """
 import bats_core as bats
 mine = bats.policy(lambda node: node.mean + 2**-node.depth / (node.visits - 1))
-print(bats.search(bats.Tree([0.2, 0.5, 0.4, 0.8]), {}, 300))
+for policy in bats.PUCT(), mine:
+    print(bats.search(bats.Tree([0.2, 0.5, 0.4, 0.8]), policy, 300))
 """
 GONE = "from numba import core; GONE = property(lambda self: self.gone, lambda self, value: None)"
 
 
 def python(code, **variables):
-    return run(sys.executable, "-c", code, **variables)
-
-
-@cache
-def usual(policy):
-    return python(SEARCH.format(policy))
+    return run(sys.executable, "-c", f"import gc; gc.disable()\n{code}", **variables)
 
 
 def test_a_neighbours_code_compiles_to_the_same_instructions():
-    alone, beside = python(NEIGHBOUR), python(SEARCH.format("mine") + NEIGHBOUR)
+    alone, beside = python(NEIGHBOUR), python(SEARCH + NEIGHBOUR)
     assert alone.startswith("5.0 ") and "'fadd'" in alone  # in Numba, 2 ** -5 is 0
-    assert beside.partition("\n")[2] == alone
+    assert beside.split("\n", 2)[2] == alone
 
 
 def test_a_policy_can_be_the_first_to_call_an_arrays_method():
@@ -60,25 +55,26 @@ def test_one_file_knows_numbas_internals():
     assert users == ["numba_internals.py"]
 
 
+MOVES = [  # for each process: some changes to Numba, each with the note that it brings
+    {
+        "del core.caching.CompileResultCacheImpl": "compiles the searches again",
+        "del core.cpu.CPUTargetOptions.__mro__[1]._nrt": "searching are slower",
+        "del core.untyped_passes.InlineClosureLikes": "runs as plain Python",
+    },
+    {
+        "core.caching.FunctionCache.__init__ = None": "compiles the searches again",
+        "del core.cpu.CPUTargetOptions.__mro__[1].no_cfunc_wrapper": "searching are slower",
+        "core.compiler_machinery.PassManager.add_pass_after = None": "runs as plain Python",
+    },
+    {"core.types.NamedUniTuple.instance_class = GONE": "searches run as plain Python"},
+]
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("change", "policy", "note"),
-    [
-        ("del core.caching.CompileResultCacheImpl", "bats.PUCT()", "compiles the searches again"),
-        (
-            "core.caching.FunctionCache.__init__ = None",
-            "bats.PUCT()",
-            "compiles the searches again",
-        ),
-        ("del core.cpu.CPUTargetOptions.__mro__[1]._nrt", "bats.PUCT()", "searching are slower"),
-        ("del core.cpu.CPUTargetOptions.__mro__[1].no_cfunc_wrapper", "bats.PUCT()", "are slower"),
-        ("core.compiler_machinery.PassManager.add_pass_after = None", "mine", "as plain Python"),
-        ("core.types.NamedUniTuple.instance_class = GONE", "bats.PUCT()", "as plain Python"),
-        ("del core.untyped_passes.InlineClosureLikes", "mine", "runs as plain Python"),
-    ],
-)
-def test_a_part_that_moves_costs_only_time_and_a_note(change, policy, note, tmp_path):
-    search = SEARCH.format(policy)
-    printed = python(f"{GONE}; {change}\n{search}", NUMBA_CACHE_DIR=tmp_path)
-    assert printed.startswith(usual(policy))
-    assert printed.count("RuntimeWarning") == 1 and note in printed
+@pytest.mark.parametrize("changes", MOVES)
+def test_a_part_that_moves_costs_only_time_and_a_note(changes, tmp_path, capsys):
+    exec(SEARCH, {})
+    printed = python("\n".join([GONE, *changes, SEARCH]), NUMBA_CACHE_DIR=tmp_path)
+    assert printed.startswith(capsys.readouterr().out)
+    assert printed.count("RuntimeWarning") == len(changes)
+    assert [note for note in changes.values() if note not in printed] == []

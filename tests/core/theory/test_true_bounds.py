@@ -34,6 +34,13 @@ def test_modified_uct(tree):
         assert abs(run.regret - run.pseudo_regret) <= ROUNDS * theory.regret_deviation_bound(ROUNDS)
 
 
+def test_the_interval_and_the_coefficients_are_those_that_a_search_uses():
+    run = bats.search(bats.Tree([0.5] * 4, "exact"), bats.ModifiedUCT(0.1), 99)
+    n, (k, k_prime) = run.visits, theory.modified_coefficients([2, 1, 1, 0, 0, 0, 0])
+    c_n = theory.confidence_width(n, 2 * 7, 0.1)
+    assert run.bounds == pytest.approx(0.5 + (k + 1) * c_n + k_prime / n)
+
+
 @on_each_tree
 def test_flat_ucb(tree):
     gaps, leaves = tree.value - tree.means, len(tree.means)
