@@ -37,7 +37,7 @@ def hidden(code):
         alias, *path = ast.unparse(node).split(".")
         if re.match("_[a-z]", node.attr):
             used.add(node.attr)
-        elif alias in ours:
+        elif alias in ours and all(map(str.isidentifier, path)):
             owner = ".".join([ours[alias], *path[:-1]])
             if isinstance(resolve_name(owner), ModuleType):
                 used.add(f"{owner}.{node.attr}")

@@ -144,6 +144,16 @@ def test_every_simulation_has_a_control_and_every_error_a_grade(site):
         assert not claim["same_as"] or not found[claim["same_as"]]["same_as"], id
 
 
+def test_the_search_that_real_games_writes_out_is_the_librarys():
+    lesson = {}
+    next(_ for _ in cell_by_cell("06b_real_games", lesson) if "monte_carlo" in lesson)
+    for seed, text in enumerate([".../.../...", ".X./.../O..", "XX./O../..."]):
+        board = lesson["TicTacToe"](text)
+        found = lesson["bats"].plan(board, lesson["uct"], 200, seed=seed)
+        visits = dict(zip(found.actions, found.visits, strict=True))
+        assert lesson["monte_carlo"](board, lesson["uct"], 200, seed) == visits
+
+
 def papermill(notebook, folder, *options, status=0):
     command = sys.executable, "-m", "papermill", notebook, "out.ipynb", *options
     run(sys.executable, "-m", "ipykernel", "install", "--prefix", folder)
