@@ -4,16 +4,22 @@ import contextlib
 import io
 import json
 import sys
+from functools import lru_cache
 from pathlib import Path
 from unittest import mock
 
 import matplotlib
 
-from bats_book import chapter, pictures
+from bats_book import chapter, games, pictures
 from bats_book.builder.notebook import Notebook, tags
 from bats_book.builder.source import notebook_files
+from bats_core import theory
 
 NOTEBOOKS = {path.stem: Notebook.read(path) for path in notebook_files(Path(__file__).parents[1])}
+# Exact calculations, which every run of a chapter would repeat.
+shared = lru_cache(maxsize=None, typed=True)
+SOLUTION = shared(games.Solution)
+TIMES = {name: shared(getattr(theory, name)) for name in ("chain_visits", "hitting_time_tower")}
 
 
 def execute(name, **given):
@@ -51,6 +57,8 @@ def cell_by_cell(name, namespace=None, /, **given):
         with (
             mock.patch.object(chapter, "display", display),
             mock.patch.multiple(chapter.Chapter, figure=picture, table=table),
+            mock.patch.object(games, "Solution", SOLUTION),
+            mock.patch.multiple(theory, **TIMES),
             contextlib.redirect_stdout(printed),
         ):
             exec(source, namespace)

@@ -17,16 +17,14 @@ OLDEST = re.search(r'"numba>=([\d.]+)"', (ROOT / "pyproject.toml").read_text())[
 PINS = (ROOT / "constraints.txt").read_text()
 INTEL_MAC = re.search(r"numba==(\S+) ; platform_machine == 'x86_64'", PINS)[1]
 
-# Every rule, all three loops and a growing tree.
-RUNS = [f"{name} function" for name in ("uct", "puct", "modified", "flat", "bast-kl", "own")]
-RUNS += ["bast deeper", "bast wide-game", "bast-polynomial exact"]
+# Every loop is compiled for this processor and for the browser, and every rule for one of them.
+RUNS = ["uct deeper", "modified function", "own function", "flat-kl wide-game", "bast doubling"]
 SEARCHES = (
     f"import json, seeded_runs; print(json.dumps([seeded_runs.played(n)[0] for n in {RUNS}]))"
 )
-# For the browser, each loop with one rule.
 COMPILE = """
 import sys; from bats_book.live import export
-loops, every = ["play_UCTRule", "play_BASTRule", "play_game_BASTRule"], export._exports()
+loops, every = ["play_PUCTRule", "play_BASTRule", "play_game_UCTRule"], export._exports()
 names = loops + [name for name in every if not name.startswith("play_")]
 export._exports, sys.argv[1:] = lambda: {name: every[name] for name in names}, ["kernels.js"]
 export.main()
@@ -66,7 +64,7 @@ def test_seeds_give_the_released_runs_and_the_cache_works(python):
 def test_the_live_figures_compile_and_agree_with_python(python, browser):
     _, home = python(COMPILE, NUMBA_OPT=0, NUMBA_CACHE_DIR="unoptimized")
     pages = write_site(home / "site", home / "kernels.js")
-    for kind, query in ("chain", ""), ("bast", "bast.interval=kl"), ("growing", ""):
-        reader = Reader(browser, pages[kind], query)
+    for query in "chain.policy=puct&chain.depth=5", "bast.interval=kl", "growing.seed=1":
+        reader = Reader(browser, pages[query.split(".")[0]], query)
         assert reader.checked_result() and reader.faults == []
         reader.page.close()
