@@ -108,14 +108,16 @@ class Planner:
     def renew_bounds(self) -> None:
         """Renew each B that the last round has changed."""
         path, rule = self.last[0], self.rule
+        reads_parent, reads_children = rule.reads_parent, rule.reads_children
         for depth in range(len(path), 0, -1):
             parent, played = path[depth - 1]
-            moves = range(len(parent.actions)) if rule.reads_parent else (played,)
-            if rule.reads_children:
+            choices = len(parent.actions)
+            moves = range(choices) if reads_parent else (played,)
+            if reads_children:
                 for player in self.players:
                     self.update_bounds(parent, moves, depth, player)
-            elif parent.player != CHANCE:  # only the mover will look at these
-                if parent.visits < len(parent.actions) and not rule.bounds_unvisited:
+            elif choices > 1 and parent.player != CHANCE:  # only a mover's choice reads these
+                if parent.visits < choices and not rule.bounds_unvisited:
                     moves = (played,)  # an untried move comes next, whatever the others' B
                 self.update_bounds(parent, moves, depth, parent.player)
         self.policy._check(rule)
