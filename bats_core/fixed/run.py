@@ -7,8 +7,8 @@ import numpy as np
 
 from .._support.checks import Floats, Ints
 from ..policies import Policy
+from ..policies.node import BOUND, TOTAL, VISITS
 from ..trees import Tree
-from .state import BOUND, TOTAL, VISITS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +44,7 @@ class Run:
     bound_margin: float | None
     first_violation: int | None
     _nodes: Callable[[], Floats]
-    _ties: str = ""  # unknown for a run that an older release pickled
+    _ties: str
 
     @property
     def regret(self) -> float:

@@ -12,8 +12,8 @@ from .._support import checks
 from .._support.checks import Floats, Ints
 from .._support.compiled import kernel
 from .._support.progress import note_search, progress_bar
-from ..fixed.state import VISITS
 from ..policies import BAST
+from ..policies.node import VISITS
 from ..policies.smoothness import exponential, polynomial
 from . import loop, readings, recommendation, storage
 
@@ -129,8 +129,6 @@ class Optimizer:
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_history" not in state:  # the first release pickled the tree itself, and no refusal
-            state = state | {"_history": _history(state["_state"][0]), "_refused": None}
         vars(self).update(state)
         self._replay(*vars(self).pop("_history"))
 
@@ -312,7 +310,7 @@ class Optimizer:
         """Read what :meth:`save` wrote. The search goes on exactly as the saved one would."""
         try:
             return cls._restored(storage.read(path, SAVED))
-        except (TypeError, ValueError, OverflowError) as error:
+        except (TypeError, ValueError, OverflowError, RecursionError) as error:
             raise ValueError(f"cannot load a search from {path}: {error}") from None
 
     @classmethod

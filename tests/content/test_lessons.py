@@ -96,8 +96,8 @@ def test_every_fold_says_what_is_inside(name):
         if "in-fold" in tags(cell):
             assert tags(before) & {"fold", "in-fold"}, cell["source"]
         if is_hidden(cell) and cell["cell_type"] == "code":
-            shows = any(calls(cell, each) for each in ("say", "table", "figure"))
-            assert shows or calls(cell, "answer") or cell["source"].startswith("# "), cell["source"]
+            shows = any(calls(cell, each) for each in ("say", "table", "figure", "answer"))
+            assert shows or cell["source"].startswith("# "), cell["source"]
 
 
 def test_a_notebook_has_no_myst_and_no_placeholder(name):
