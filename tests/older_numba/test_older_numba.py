@@ -41,7 +41,7 @@ def python(request, tmp_path_factory):
     home = tmp_path_factory.mktemp("numba")
     run(sys.executable, "-m", "venv", "--without-pip", "env", cwd=home)
     older = home / "env" / "bin" / "python"
-    packages = f"numba=={request.param}", "mpmath", "tqdm", "cloudpickle", "psutil"
+    packages = f"numba=={request.param}", "mpmath", "tqdm", "cloudpickle", "joblib"
     run(sys.executable, "-m", "pip", "--python", older, "install", "--no-compile", *packages)
     variables = {"PYTHONPATH": f"{ROOT}:{ROOT}/tests", "NUMBA_CACHE_DIR": home / "cache"}
 

@@ -12,7 +12,9 @@ import pytest
 from seeded_runs import RECORDED, played
 
 import bats_core as bats
+from bats_book.builder import checking
 
+CLAIMS = Path(__file__).with_name("claims-1.json")  # commit 67b1759, cut down to two claims
 SEARCH = Path(__file__).with_name("search-1.json")  # commit 67b1759
 OPTIMIZERS = Path(__file__).with_name("optimizers-1.pickle")  # commit edcfb45
 
@@ -61,6 +63,15 @@ def test_a_pickled_optimizer_keeps_its_refused_reward():
     assert optimizer.refused == 1.5
     optimizer.widen((0, 2))
     assert continued(optimizer) == (203.75, 103.5)
+
+
+def test_an_expectation_opens_whole_and_still_shows_drift():
+    content = checking.read(CLAIMS)
+    assert content == json.loads(CLAIMS.read_text())
+    old, new = ({c["id"]: c for c in checking.read(CLAIMS)["claims"]} for _ in range(2))
+    assert list(checking.differences(old, new)) == []
+    new["flat-regret"]["measured"]["regret"]["value"] = 600
+    assert [row[:2] for row in checking.differences(old, new)] == [("flat-regret", "regret")]
 
 
 @pytest.mark.parametrize("name", RECORDED)
