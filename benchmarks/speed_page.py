@@ -86,7 +86,7 @@ def _builds(builds: dict[str, float]) -> str:
         "The whole book, cold": f"{builds['full']:.0f} s",
         "The same with `--quick`": f"{builds['quick']:.0f} s",
         "Again, after an edit to a chapter's prose": f"{builds['after_prose']:.0f} s",
-        "Again, after an edit to its title, which every page shows": f"{builds['after_title']:.0f} s",
+        "The same for its title, which every page shows": f"{builds['after_title']:.0f} s",
         "Again, after an edit to the Flat UCB chapter's code": f"{builds['after_code']:.0f} s",
     }
     return table(["Build", "Time"], rows.items())
