@@ -1,5 +1,6 @@
 """Jupyter Book builds the stage. Its messages are told in terms of the author's files."""
 
+import gc
 import io
 import os
 import re
@@ -71,10 +72,13 @@ def _jupyter_book(stage: Path, builder: str) -> str:
     """Build ``"html"`` or ``"latex"`` under the stage's `_build`. Returns Sphinx's log."""
     printed, failure = io.StringIO(), None
     with redirect_stdout(io.StringIO()), redirect_stderr(printed):
+        gc.freeze()  # it looks through all unfrozen objects, and trips over Dask's dead proxies
         try:
             jupyter_book([str(stage), "-q", "--builder", builder], standalone_mode=False)
         except (RuntimeError, SystemExit) as error:
             failure = error.__cause__ or error
+        finally:
+            gc.unfreeze()
     if isinstance(failure, KeyboardInterrupt):
         raise failure
     log = re.sub(r"\x1b\[[\d;]*m", "", printed.getvalue()).replace(f"{stage}{os.sep}", "")

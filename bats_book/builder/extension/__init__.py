@@ -69,7 +69,8 @@ def _mend_theme(app: Sphinx, page: str, template: str, context: Any, tree: Any) 
     context.setdefault("default_mode", "auto")  # or the browser logs an error
     # Sphinx repeats inline scripts, and the constants in Thebe's then clash.
     scripts = context.get("script_files", [])
-    scripts[:] = {(each.filename, each.attributes.get("body")): each for each in scripts}.values()
+    distinct = {(each.filename or "", each.attributes.get("body")): each for each in scripts}
+    scripts[:] = distinct.values()
 
 
 def _offer_downloads_as_scripts(app: Sphinx, error: Exception | None) -> None:

@@ -24,7 +24,7 @@ LESSON = """**Checked below:** [the bound on $[0, 1]$](#claim-bound), `[code](#c
 It is so."""
 BOUND = """book.claim("bound", section=2, statement="{ref}`the-theorem` holds.", **usual,
     holds=False, fixed=True, erratum="E", title="A sign is lost", grade="typo", note="N",
-    control="C fails")"""
+    control="C fails", control_fails=True)"""
 AGAIN = """book.claim("again", section=7, statement="S", **usual, holds=False, title="Once more",
     grade="false", same_as="bound", illustration=True)"""
 FIGURE = """book.figure("still", plt.figure(), caption="See {ref}`the-theorem`.", alt="A",

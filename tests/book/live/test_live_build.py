@@ -76,7 +76,7 @@ def test_a_failure_to_compile_gives_its_cause(tmp_path, monkeypatch):
 def test_only_a_page_with_a_figure_loads_the_scripts(quick_build):
     site = quick_build / "html"
     assert "_static/live" not in (site / "03_flat_ucb.html").read_text()
-    loaded = re.findall(r'"(_static/live-\w+/[\w.]+)"', (site / "04_bast.html").read_text())
+    loaded = re.findall(r'"(_static/live-\w+/[\w.]+)', (site / "04_bast.html").read_text())
     assert [(site / name).is_file() for name in loaded] == [True] * 3
 
 
