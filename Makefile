@@ -8,7 +8,7 @@ endif
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 TOOLS := .venv/has-book,dask,dev,peers
 
-.PHONY: book check lint test test-numba test-conda lab bench peers advice pins
+.PHONY: book check tools lint test test-numba test-conda lab bench peers advice pins
 
 book: .venv/has-book
 	$(BIN)/bats-book build $(ARGS)
@@ -16,7 +16,9 @@ book: .venv/has-book
 check: book
 	$(BIN)/bats-book check
 
-lint: $(TOOLS) node_modules/.package-lock.json
+tools: $(TOOLS) node_modules/.package-lock.json
+
+lint: tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -53,10 +55,10 @@ pins: | .venv/pyvenv.cfg
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-# A stamp for each set of the package's extras.
+# A stamp for each set of the package's extras. Each set has `book`.
 .venv/has-%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	$(PIP) --editable ".[$*]"
-	touch $@
+	touch $@ .venv/has-book
 
 node_modules/.package-lock.json: package.json package-lock.json
 	@npm --version >/dev/null || { echo "Linting the JavaScript needs Node.js 20.19 or later."; exit 1; }

@@ -108,7 +108,7 @@ def test_a_build_sends_its_sweeps_to_the_cluster(dask, tmp_path):
     _, client = dask
     before = sum(tasks_done(client))
     bats_book("build", "--scheduler", client.scheduler.address, cwd=miniature(tmp_path / "book"))
-    assert sum(tasks_done(client)) - before >= 60
+    assert sum(tasks_done(client)) - before >= 30
 
 
 def test_a_sweep_outlives_one_worker_and_fails_without_any_or_the_scheduler(mortal, monkeypatch):

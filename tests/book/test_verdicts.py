@@ -108,11 +108,11 @@ def test_another_seed_meets_the_expectation(name):
     ("module", "right", "wrong", "chapter"),
     [
         ("policies/bast", "self.delta[node.depth]", "0.0", "04_bast"),
-        ("policies/bast", "return min(node.children,", "return max(node.children,", "04_bast"),
+        ("policies/bast", "return min(", "return max(", "04_bast"),
         ("policies/intervals", "np.sqrt(2 * level / n)", "np.sqrt(level / n)", "03_flat_ucb"),
         ("policies/modified_uct", "(k + 1) * c + k_prime / n", "c", "02_modified_uct"),
         ("policies/uct", "else 2 * np.log(p)", "else np.log(p)", "01_uct_lower_bound"),
-        ("growing/loop", "1 if first or g.leaf_delta else 0", "0", "05_growing_trees"),
+        ("growing/loop", "if first or g.leaf_delta else", "if False else", "05_growing_trees"),
     ],
     ids=["no-delta", "min-to-max", "narrow", "no-bias", "uct-constant", "growing-no-delta"],
 )

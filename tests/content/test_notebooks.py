@@ -1,11 +1,11 @@
 """The chapters as notebooks: clean in git, steered by their parameters, and runnable alone."""
 
-import json
 import multiprocessing
 import re
 import sys
 from functools import cache
 
+import nbformat
 import pytest
 from books import ROOT, claims, code, run, save
 from chapters import NOTEBOOKS, cell_by_cell, execute, what_runs
@@ -181,7 +181,7 @@ def test_plain_papermill_refuses_a_misspelt_parameter(tmp_path):
 @pytest.mark.slow
 def test_a_downloaded_notebook_runs_on_its_own(quick_build, tmp_path):
     def results(path):
-        cells = json.loads(path.read_text())["cells"]
+        cells = nbformat.read(path, 4).cells
         return [out["data"] for cell in cells for out in cell.get("outputs", []) if "data" in out]
 
     (download,) = quick_build.glob("html/_downloads/*/03_flat_ucb.ipynb")

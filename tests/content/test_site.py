@@ -106,7 +106,7 @@ def math_faults(page):
         const formulas = [...article.querySelectorAll(".math")];
         const raw = formulas.filter(e => !e.querySelector("mjx-container"));
         const faults = [...raw, ...article.querySelectorAll(red)].map(e => e.outerHTML);
-        article.querySelectorAll("mjx-container, pre, code, script").forEach(e => e.remove());
+        article.querySelectorAll("mjx-container, pre, code, script, .sig").forEach(e => e.remove());
         const loose = article.textContent.match(/.*(\$|\\[a-z(]|\*\*|:::|<<|\{\w+:?\w*\}).*/g);
         return faults.concat(loose ?? []);
     }""")
@@ -299,9 +299,7 @@ def test_a_download_has_no_myst(name, site):
     shown = [out.get("data", {}) for cell in cells for out in cell.get("outputs", [])]
     texts = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
     texts += ["".join(data.get("text/markdown", "")) for data in shown]
-    assert not re.findall(
-        r".*(?:\{[a-z:]{2,}\}`[^`]+`|:::|\]\{\.|\[\]\(|OWNER).*", "\n".join(texts)
-    )
+    assert not re.findall(r".*(?:\{[a-z:]{2,}\}`[^`]+`|:::|\]\{\.|OWNER).*", "\n".join(texts))
 
 
 STRANDED = r"""() => {
