@@ -62,8 +62,6 @@ sphinx:
         \AtBeginDocument{\setcounter{secnumdepth}{-1}}
         % Figures go unnumbered, so that "Figure 2" always means the paper's.
         \usepackage[labelformat=empty,font=small]{caption}
-        % Download links lead nowhere on paper.
-        \expandafter\def\csname DUrolebats-downloads\endcsname#1{}
         % Verdicts have the site's colours.
         \newcommand\verdictcolour[2]{\expandafter\def\csname DUroleverdict,#1\endcsname##1{%
           \textcolor[HTML]{#2}{\textbf{##1}}}}

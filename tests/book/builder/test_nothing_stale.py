@@ -2,9 +2,10 @@
 
 import os
 import re
+import shutil
 
 import pytest
-from books import article, bats_book, code, configure, own_book, prose, save, write
+from books import ROOT, article, bats_book, code, configure, own_book, prose, save, write
 
 from bats_book.builder import templates
 
@@ -135,3 +136,11 @@ def test_a_fault_in_a_template_is_given_with_its_line(fault, tmp_path):
     write(tmp_path / "part" / "page.md", f"# Title\n\n{fault}")
     with pytest.raises(templates.BuildError, match=r"(?s)book/part/page.md, line 3, .*<% raw %>"):
         templates.fill_in(tmp_path, tmp_path, "", {})
+
+
+@pytest.mark.parametrize("ran", ["07_race", "03_flat_ucb"])
+def test_the_front_page_links_to_the_race_only_if_the_book_has_it(ran, tmp_path):
+    shutil.copy(ROOT / "book" / "index.md", tmp_path)
+    facts = {"jobs": {}, "claims": {}, "figures": {}, "repository": None, "live": True}
+    templates.fill_in(ROOT / "book", tmp_path, "", facts | {"results": {ran: None}})
+    assert ("07_race" in (tmp_path / "index.md").read_text()) == (ran == "07_race")
