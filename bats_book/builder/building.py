@@ -64,7 +64,7 @@ def build(source: Path, options: Namespace) -> None:
             live.install(kernels, draft / settings.EXTRA)
         rendering.render(draft, stage, source, finished, options.pdf, options.allow_warnings)
 
-        write_json(finished / checking.INPUTS, inputs.record(r.opened for r in results.values()))
+        write_json(finished / checking.INPUTS, inputs.record([r.opened for r in results.values()]))
         publishing.publish(finished, out)
     tally = Counter(claim["verdict"] for claim in facts["claims"].values())
     print("claims:", ", ".join(f"{count} {verdict}" for verdict, count in tally.items()) or "none")

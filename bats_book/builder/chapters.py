@@ -63,9 +63,8 @@ def page(
 
     def converted(cell: Cell, folded: bool) -> list[Cell]:
         if cell["cell_type"] == "code":
-            note(
-                *(f"notebooks/{name}.ipynb, cell {number(cell)}: {each}" for each in _faults(cell))
-            )
+            for fault in _faults(cell):
+                note(f"notebooks/{name}.ipynb, cell {number(cell)}: {fault}")
             targets = [prose(f"(claim-{each['claim']['id']})=") for each in records(cell, "claim")]
             return [*targets, *_code(cell, findings)]
         if cell["cell_type"] != "markdown":
@@ -104,7 +103,11 @@ def _statement(text: str) -> str:
 
 def under_title(text: str, notice: str) -> str:
     """A page with something put right under its title."""
-    return TITLE.sub(lambda title: f"{title[0]}\n\n{notice}\n\n", text, 1) if notice else text
+    front_matter = re.match(r"(?s)---\r?\n.*?\n---", text)
+    title = TITLE.search(text, front_matter.end() if front_matter else 0)
+    return (
+        f"{text[: title.end()]}\n\n{notice}\n\n{text[title.end() :]}" if title and notice else text
+    )
 
 
 def _code(cell: Cell, findings: Findings) -> list[Cell]:

@@ -8,7 +8,7 @@ from .. import markup
 from .config import Repository
 from .execution import Result
 from .files import write_json
-from .notebook import Cell, prose, tags, title_cell
+from .notebook import Cell, is_glued, prose, tags, title_cell
 
 INSTALL_MARK = "<!-- from the repository -->"  # where a page wants the lines that install from it
 _OWN_FOLDER = (
@@ -58,7 +58,7 @@ def write(public: Repository | None, results: Mapping[str, Result], folder: Path
     folder.mkdir(exist_ok=True)
     for name, result in results.items():
         own = result.content["cells"]
-        cells = [_linked(cell, public) for cell in own if not _is_install_note(cell)]
+        cells = [_alone(cell, public) for cell in own if not _is_install_note(cell)]
         if public or len(cells) < len(own):
             cells.insert(1 if title_cell(cells[:1]) else 0, _install_cell(public))
         write_json(folder / f"{name}.ipynb", {**result.content, "cells": cells})
@@ -82,8 +82,10 @@ def _install_cell(public: Repository | None) -> Cell:
     return {"cell_type": "code", "source": code, "outputs": [], "execution_count": None, **marked}
 
 
-def _linked(cell: Cell, public: Repository | None) -> Cell:
-    """A cell whose links to the book's other files lead somewhere from a lone notebook."""
+def _alone(cell: Cell, public: Repository | None) -> Cell:
+    """A cell without the values that it glued for a page, and with links that lead somewhere."""
+    if cell["cell_type"] == "code":
+        return {**cell, "outputs": [each for each in cell["outputs"] if not is_glued(each)]}
     if not public or cell["cell_type"] != "markdown":
         return cell
     here = public.file("notebooks/")

@@ -19,16 +19,17 @@ from jupyter_client.manager import KernelManager
 
 from .. import FOLDER_VARIABLE, SCHEDULER_VARIABLE, BuildError
 from ..processes import environment
-from . import say
+from . import note, say
 from .config import Config
 from .files import read_json, write_json
-from .inputs import Inputs, fingerprint
+from .inputs import Inputs, Opened, fingerprint
 from .notebook import (
     Cell,
     Notebook,
     as_notebook,
     code_cells,
     number,
+    record,
     records,
     what_runs,
     without_removed,
@@ -45,7 +46,7 @@ class Result:
 
     content: dict[str, Any]
     folder: Path
-    opened: dict[str, str | None]
+    opened: Opened
     seconds: float
     reused: bool
 
@@ -110,6 +111,10 @@ class Job:
         learnt = {key: found[key] for key in ("language_info", "widgets") if key in found}
         content = as_notebook(cells, self.notebook.content["metadata"] | learnt)
         content = without_removed(content, self.options)
+        for cell, shown in zip(code_cells(cells), code_cells(content["cells"]), strict=True):
+            if any(map(record, cell["outputs"])) and not shown["outputs"]:
+                place = f"notebooks/{self.notebook.path.name}, cell {number(cell)}"
+                note(f"{place}: its claims and figures are removed with its output")
         return Result(content, folder, kept["opened"], kept["seconds"], reused)
 
     def _failure(self, error: Exception, log: Path) -> BuildError:
@@ -180,14 +185,8 @@ def _papermill(
 
 def _start_kernel(folder: Path, work: Path, variables: Mapping[str, str]) -> Any:
     """On this very Python, since the user's "python3" may be any other."""
-    command = [
-        sys.executable,
-        "-m",
-        f"{__package__}.kernel",
-        str(folder),
-        "-f",
-        "{connection_file}",
-    ]
+    command = [sys.executable, "-m", f"{__package__}.kernel", str(folder)]
+    command += ["-f", "{connection_file}"]
     (work / KERNEL).mkdir()
     write_json(work / KERNEL / "kernel.json", {"argv": command, "language": "python"})
     kernel = KernelManager(
@@ -206,8 +205,7 @@ def _start_kernel(folder: Path, work: Path, variables: Mapping[str, str]) -> Any
         "TQDM_MININTERVAL": "1e9",  # a bar shows its start and its end; the library's, neither
         "OPENBLAS_NUM_THREADS": "1",
     }
+    env = environment({**usual, **variables})
     with (work / "log").open("wb") as log:
-        kernel.start_kernel(
-            cwd=work, env=environment({**usual, **variables}), stdout=log, stderr=log
-        )
+        kernel.start_kernel(cwd=work, env=env, stdout=log, stderr=log)
     return kernel

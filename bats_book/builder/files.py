@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,7 +54,8 @@ def write_json(path: Path, content: Any) -> None:
 
 def names_in(folder: Path) -> set[str]:
     """The files at any depth of a folder."""
-    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+    paths = (Path(at, name) for at, _, names in os.walk(folder, followlinks=True) for name in names)
+    return {path.relative_to(folder).as_posix() for path in paths}
 
 
 def copy(source: Path, target: Path) -> None:

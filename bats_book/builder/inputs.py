@@ -8,7 +8,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -21,8 +21,9 @@ from . import PRIVATE
 from .files import digest
 from .kernel import WRITTEN, stamp
 
-Stamps = Mapping[str, str | None]
-_NO_INPUT = re.compile(r"^\.|\.log$")  # hidden files and logs
+Opened = Mapping[str, Any]  # the "stamps" of a kernel's files, and the names of those "written"
+_NO_INPUT = re.compile(r"(^|/)\.|\.log$|^notebooks/[^/]*\.ipynb$")  # hidden files, logs, chapters
+_NAME_ONLY = "is there"
 _LARGE = 10**7  # bytes, from which a file is known by its time and size
 
 
@@ -60,46 +61,49 @@ class Inputs:
             folder = Path(name)
             wanted = (folder / each for each in inner if folder / each not in self._skipped)
             inner[:] = [each.name for each in wanted if not _belongs_to_a_tool(each)]
-            for path in (folder / file for file in files if not _NO_INPUT.search(file)):
+            for path in (folder / file for file in files):
                 name = path.relative_to(self.source).as_posix()
+                if _NO_INPUT.search(name) or not path.is_file():
+                    continue
                 if folder == self.source and path.suffix != ".py":  # one may be the build's log
-                    found[name] = "is there"
-                elif path.is_file() and (folder, path.suffix) != (
-                    self.source / "notebooks",
-                    ".ipynb",
-                ):
+                    found[name] = _NAME_ONLY
+                else:
                     found[name] = digest(path) if path.stat().st_size < _LARGE else stamp(path)
         return found
 
-    def opened(self, listing: str) -> Stamps:
-        """A kernel's list. Names start in the book's folder where they can, so that it may move."""
-        found = {}
+    def opened(self, listing: str) -> Opened:
+        """A kernel's list, at its end. Names start in the book's folder, so that it may move."""
+        stamps, written = dict[str, str | None](), []
         for name, mark in map(json.loads, listing.splitlines()):
             path = Path(name)
             if path in (self.source, self.source / "notebooks"):  # saving prose would stamp them
                 continue
-            if path.is_relative_to(self.source):
+            if is_inside := path.is_relative_to(self.source):
                 name = path.relative_to(self.source).as_posix()
-            found[name] = WRITTEN if mark is None and path.exists() else mark
-        return found
+            if mark == WRITTEN or (mark is None and path.exists()):
+                written.append(name)
+                mark = stamp(path) if is_inside and not _NO_INPUT.search(name) else WRITTEN
+            stamps.setdefault(name, mark)
+        return {"stamps": {n: s for n, s in stamps.items() if s != WRITTEN}, "written": written}
 
-    def touched(self, opened: Stamps) -> set[str]:
-        """The files that have been saved since a kernel read them."""
-        read = (name for name in opened if opened[name] != WRITTEN)
-        return {name for name in read if opened[name] != stamp(self.source / name)}
+    def touched(self, opened: Opened) -> set[str]:
+        """The files that have been saved since a kernel read or made them."""
+        return {
+            name for name, then in opened["stamps"].items() if then != stamp(self.source / name)
+        }
 
-    def record(self, lists: Iterable[Stamps]) -> dict[str, Any]:
+    def record(self, lists: list[Opened]) -> dict[str, Any]:
         """For `changed`, at a build's end. One that has read a file from before an edit fails."""
-        after, opened = self.survey(), dict[str, str | None]()
-        edited = {name for name, then in self.found.items() if after.get(name) != then}
-        for each in lists:
-            if stale := self.touched(each) & edited:
-                raise BuildError(f"{min(stale)} changed after a notebook had read it; build again")
-            opened.update(each)
-        return {"survey": after | self.found, "opened": opened}
+        after = self.survey()
+        same = {name for name, now in after.items() if self.found.get(name) == now != _NAME_ONLY}
+        for opened in lists:
+            for name in self.touched(opened) - same - set(opened["written"]):
+                if not os.path.isabs(name) and (self.source / name).is_file():
+                    raise BuildError(f"{name} changed after a notebook had read it; build again")
+        return {"survey": after | self.found, "lists": lists}
 
     def changed(self, record: Mapping[str, Any]) -> set[str]:
         """What is no longer as the build of this record found it."""
         edited = {name for name, _ in record["survey"].items() ^ self.found.items()}
-        products = {name for name, mark in record["opened"].items() if mark == WRITTEN}
-        return edited - products | self.touched(record["opened"])
+        products = {name for opened in record["lists"] for name in opened["written"]}
+        return (edited - products).union(*map(self.touched, record["lists"]))

@@ -13,9 +13,9 @@ from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
-WRITTEN = "written"  # in place of a stamp: the notebook made this file, so it is no input
+WRITTEN = "written"  # in the list, in place of a stamp
 _EVENTS = ("open", "os.listdir", "os.scandir")
-_WRITING = os.O_WRONLY | os.O_EXCL | os.O_TRUNC
+_UNREAD = os.O_WRONLY | os.O_EXCL | os.O_TRUNC  # what the file held does not matter
 _CACHES = ("*.nbi", "*.nbc", "fontlist-*")  # Numba's and Matplotlib's
 
 
@@ -29,7 +29,7 @@ def stamp(path: Path) -> str | None:
 
 
 def watch(listing: str) -> None:
-    """From now on, list each file with its stamp, just before Python first opens it."""
+    """From now on, list each file with its stamp, just before Python opens it."""
     lines = open(listing, "a", buffering=1)  # noqa: SIM115 (it stays open as long as the kernel runs)
     # A result's key covers the packages. The system's own files never read the same twice.
     packages = [path for path in sys.path if path.endswith(("site-packages", "dist-packages"))]
@@ -42,12 +42,16 @@ def watch(listing: str) -> None:
         with suppress(OSError, TypeError, ValueError):  # it is no file's name
             name = os.path.abspath(os.fsdecode(arguments[0]))
             path = Path(source_from_cache(name) if name.endswith(".pyc") else name)
-            if path in seen:
+            flags = arguments[2] if event == "open" else 0
+            if (path, flags) in seen:
                 return
-            seen.add(path)
-            if not any(map(path.is_relative_to, unwatched)) and not any(map(path.match, _CACHES)):
-                mark = WRITTEN if event == "open" and arguments[2] & _WRITING else stamp(path)
-                print(json.dumps([str(path), mark]), file=lines)
+            seen.add((path, flags))
+            if any(map(path.is_relative_to, unwatched)) or any(map(path.match, _CACHES)):
+                return
+            if not flags & _UNREAD:
+                print(json.dumps([str(path), stamp(path)]), file=lines)
+            if flags & (_UNREAD | os.O_RDWR):
+                print(json.dumps([str(path), WRITTEN]), file=lines)
 
     sys.addaudithook(hook)
 
@@ -62,7 +66,5 @@ if __name__ == "__main__":
     kernel.initialize([*sys.argv[2:], "--HistoryManager.hist_file=:memory:"])
     atexit.register(gc.freeze)  # or a last collection takes half a second
     watch(os.path.abspath("opened"))
-    os.chdir(
-        sys.argv[1]
-    )  # only now, so that no file of the author's stands in for a module of ours
+    os.chdir(sys.argv[1])  # only now, or an author's file could stand in for a module
     kernel.start()

@@ -69,6 +69,10 @@ def records(cell: Cell, kind: str) -> list[dict[str, Any]]:
     return [each for each in map(record, cell.get("outputs", [])) if each.get("kind") == kind]
 
 
+def is_glued(output: dict[str, Any]) -> bool:
+    return "scrapbook" in output.get("metadata", {})
+
+
 def without_removed(notebook: dict[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
     """A notebook without the outputs that its tags and options keep off its page."""
     cells, metadata = [dict(cell) for cell in notebook["cells"]], dict(notebook["metadata"])
@@ -80,7 +84,7 @@ def without_removed(notebook: dict[str, Any], options: Mapping[str, Any]) -> dic
         if own["remove_code_outputs"] or removed & {"cell", "output"}:
             if any(WIDGET in output.get("data", {}) for output in outputs):
                 metadata.pop("widgets", None)  # it holds what they showed
-            outputs = [each for each in outputs if "scrapbook" in each.get("metadata", {})]  # glue
+            outputs = list(filter(is_glued, outputs))
         cell["outputs"] = [
             output | {"text": ""} if output.get("name") in removed else output  # MyST-NB may warn
             for output in outputs

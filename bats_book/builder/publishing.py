@@ -1,6 +1,7 @@
 """Step 5, publish: moving a finished build into the output folder, over no one else's files."""
 
 import os
+import re
 import signal
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -17,10 +18,8 @@ def _ours(out: Path) -> dict[str, str | None]:
     """The files that builds made, each with its digest if that is known."""
     found = read_json(out / _PUBLISHED) if (out / _PUBLISHED).exists() else {}
     found |= dict.fromkeys(read_json(out / _MOVING) if (out / _MOVING).exists() else [])
-    inside = (
-        name for name in found if not Path(name).is_absolute() and ".." not in Path(name).parts
-    )
-    return {name: found[name] for name in inside}
+    # A damaged list must not lead outside the folder.
+    return {name: found[name] for name in found if not re.search(r"^/|(^|/)\.\./|^\w:", name)}
 
 
 def require_free(out: Path, names: Iterable[str]) -> None:

@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import unquote
 
 import yaml
 
@@ -74,7 +74,8 @@ def _write_chapter(
     starts = [number * LINES_PER_CELL for number, _ in numbered]  # for Sphinx's warnings
     metadata = {**content["metadata"], "source_map": starts}
     files.write_json(draft / f"{name}.ipynb", {**content, "cells": cells, "metadata": metadata})
-    _copy_what_it_shows(job.notebook.path.parent, json.dumps(cells, ensure_ascii=False), draft)
+    text = unquote(json.dumps(cells, ensure_ascii=False))
+    _copy_what_it_shows(job.notebook.path.parent, text, draft)
 
 
 def _banners(job: Job, quick: bool) -> Iterator[str]:
@@ -102,7 +103,7 @@ def _notices(facts: Mapping[str, Any]) -> Iterator[str]:
 def _copy_what_it_shows(folder: Path, text: str, draft: Path) -> None:
     """The pictures and other files beside a notebook that its page names."""
     for name in files.names_in(folder):
-        if name.endswith((".md", ".ipynb")) or not (name in text or quote(name) in text):
+        if name.endswith((".md", ".ipynb")) or name not in text:
             continue
         if not (draft / name).exists():
             files.copy(folder / name, draft / name)

@@ -34,6 +34,10 @@ class _Markdown(SphinxTransform):
             classes = " ".join([*rule["classes"], "docutils"])
             rule.parent.replace(rule, nodes.raw("", f'<hr class="{classes}" />', format="html"))
 
+        for image in self.document.findall(nodes.image):
+            if ":" not in image["uri"]:  # a file, whose name may have a space or an accent
+                image["uri"] = unquote(image["uri"])
+
         # `[words](#A-Heading)`, and links to anchors that are written in HTML.
         anchors = {name: name for _, name in _in_html(self.document, "id", "name")}
         for section in self.document.findall(nodes.section):

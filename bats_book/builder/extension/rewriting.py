@@ -1,10 +1,12 @@
 """Sphinx writes only the edited pages, though others show their titles and link to them."""
 
-import shutil
 from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.search import js_index
+
+from ..files import names_in
 
 _QUOTED = nodes.title, nodes.caption, nodes.term, nodes.rubric, nodes.raw
 _SHARED = "ids", "names", "label", "uri", "reftarget", "entries"
@@ -17,18 +19,27 @@ def _compare_outline(app: Sphinx, doctree: nodes.document) -> None:
         outline += [node.astext()] if isinstance(node, _QUOTED) else []
         outline += filter(None, map(node.get, _SHARED))
     known = vars(app.env).setdefault("bats_outlines", {})
-    if known.get(app.env.docname) != outline:
-        known[app.env.docname] = outline
-        for folder in "_images", "_downloads":
-            shutil.rmtree(app.outdir / folder, ignore_errors=True)
-        (app.outdir / ".buildinfo").unlink(missing_ok=True)
+    if known.get(app.env.docname) != outline and (app.outdir / ".buildinfo").exists():
+        for name in names_in(app.outdir):
+            if "_static/" not in name:  # extensions have put some of those there by now
+                (app.outdir / name).unlink()
+    known[app.env.docname] = outline
 
 
 def _pages_to_write(app: Sphinx, env: Any) -> list[str]:
     return [] if (app.outdir / ".buildinfo").exists() else list(env.found_docs)
 
 
+def _forget_words(app: Sphinx, error: Exception | None) -> None:
+    """The search index keeps a word that no page has any more."""
+    if (path := app.outdir / "searchindex.js").exists():
+        index = js_index.loads(path.read_text("utf-8"))
+        index["terms"] = {word: pages for word, pages in index["terms"].items() if pages != []}
+        path.write_text(js_index.dumps(index), "utf-8")
+
+
 def setup(app: Sphinx) -> None:
     """Called by Sphinx."""
     app.connect("doctree-read", _compare_outline, priority=900)
     app.connect("env-updated", _pages_to_write)
+    app.connect("build-finished", _forget_words)

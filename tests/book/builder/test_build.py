@@ -77,16 +77,16 @@ def test_editing_prose_runs_no_cell_and_check_still_accepts_the_build(book):
     content = json.loads(path.read_text())
     _, parameters, body = content["cells"]
     body["metadata"]["tags"] = ["hide-input"]
-    content["cells"] = [prose("# Renamed"), parameters, prose("A new paragraph."), body]
+    content["cells"] = [prose("# Renamed"), parameters, prose("A new aardvark."), body]
     path.write_text(json.dumps(content))
     assert "all 1 claims match" in bats_book("check", cwd=book)
 
     # Sphinx's settings come out the same only in a new process.
     assert executed(run(*COMMAND, "build", cwd=book)) == []
     shown = article(book, "01_one")
-    assert re.search(r"(?s)Renamed.*A new paragraph\..*Played 2000 rounds", shown.text)
+    assert re.search(r"(?s)Renamed.*A new aardvark\..*Played 2000 rounds", shown.text)
     assert "book.sweep" in shown.select(".tag_hide-input details")[-1].text
-    assert "A new paragraph." in (book / "_build" / "notebooks" / "01_one.ipynb").read_text()
+    assert "A new aardvark." in (book / "_build" / "notebooks" / "01_one.ipynb").read_text()
     assert "Renamed" in (book / "_build" / "html" / "rerun.html").read_text()  # in its menu
 
     content["cells"][2] = prose("Other words.")  # no other page can tell
@@ -96,7 +96,7 @@ def test_editing_prose_runs_no_cell_and_check_still_accepts_the_build(book):
     run(*COMMAND, "build", cwd=book)
     assert menu.stat().st_mtime_ns == written
     made = files(book / "_build")
-    assert [name for name in made if b"new paragraph" in made[name]] == []
+    assert [name for name in made if b"aardvark" in made[name]] == []
     assert b"Other words." in made["html/01_one.html"]
 
     body["metadata"]["tags"] = ["skip-execution"]  # this tag changes what runs
@@ -116,11 +116,16 @@ def test_a_page_that_has_not_changed_still_warns_of_a_label_that_went(book):
 
 
 def test_an_output_that_is_removed_later_leaves_the_site(book):
-    cell = code("display({'image/svg+xml': '<svg>pri' + 'vate</svg>'}, raw=True)")
-    for tags, is_published in ([], True), (["remove-output"], False):
-        save(book, "02_two", prose("# Two"), cell | {"metadata": {"tags": tags}})
+    write(book / "notebooks" / "chart.html", "private")
+    source = """print("pri" + "vate")
+display({"image/svg+xml": "<svg>pri" + "vate</svg>"}, raw=True)
+display({"text/html": '<iframe src="chart.html"></iframe>'}, raw=True)"""
+    for tags, count in ([], 6), (["remove-output"], 0):
+        save(book, "02_two", prose("# Two"), code(source, *tags))
         bats_book("build", cwd=book)
-        assert (b"<svg>private" in b"".join(files(book / "_build").values())) == is_published
+        made = files(book / "_build", "html/[!_]*", "html/_images", "html/_downloads", "notebooks")
+        assert len([name for name in made if re.search(rb"\bprivat", made[name])]) >= count
+    assert not re.search(rb"(?<![\w-])private?(?![\w-])", b"".join(made.values()))
 
 
 def test_check_accepts_another_seed_and_no_other_parameter(book):

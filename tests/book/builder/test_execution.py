@@ -57,7 +57,7 @@ def test_which_new_files_change_every_result(name, counts, book):
     before = inputs(book)
     write(book / name, "")
     assert (inputs(book).key != before.key) == counts
-    assert inputs(book).changed({"survey": before.found, "opened": {}}) == (
+    assert inputs(book).changed({"survey": before.found, "lists": []}) == (
         {name} if counts else set()
     )
 
@@ -98,14 +98,33 @@ def test_whatever_a_kernel_reads_is_watched_and_what_it_writes_is_not(book, tmp_
 
 
 @slow
-def test_a_file_that_is_saved_during_a_build_leaves_no_result(book):
-    write(book / "notebooks" / "helper.py", "X = 1")
+@pytest.mark.parametrize("name", ["notebooks/a.txt", "a.txt", "book/a.txt"])
+def test_a_file_that_is_saved_during_a_build_fails_it_and_leaves_no_result(name, book):
+    write(book / name, "1")
     before = inputs(book)
-    result = execute(book, "import helper; open('helper.py', 'w').write('X = 22')")
-    with pytest.raises(BuildError, match=r"helper\.py changed after a notebook had read it"):
+    result = execute(book, f"open('../{name}').read()\n!echo 22 > ../{name}")
+    with pytest.raises(BuildError, match=f"{name} changed after a notebook had read it"):
         before.record([result.opened])
     assert not is_reused(book)
-    write(book / "notebooks" / "helper.py", "X = 1")
+    write(book / name, "1")
+    assert not is_reused(book)
+
+
+@slow
+def test_a_notebook_may_change_what_it_has_read_but_nothing_vouches_for_that(book):
+    for name in "a", "b":
+        write(book / "notebooks" / name, "1")
+    before = inputs(book)
+    source = "open('a').read(), open('a', 'w').write('22'), open('b', 'r+').write('22')"
+    record = before.record([execute(book, source).opened])
+    assert inputs(book).changed(record) == {"notebooks/a", "notebooks/b"} and not is_reused(book)
+
+
+@slow
+def test_a_result_is_reused_only_with_what_it_wrote_for_the_pages(book):
+    execute(book, "open('../book/table.txt', 'w').write('1')")
+    assert is_reused(book)
+    write(book / "book" / "table.txt", "from other parameters")
     assert not is_reused(book)
 
 

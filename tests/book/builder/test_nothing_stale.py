@@ -7,7 +7,7 @@ import shutil
 import pytest
 from books import ROOT, article, bats_book, code, configure, own_book, prose, save, write
 
-from bats_book.builder import templates
+from bats_book.builder import chapters, templates
 
 pytestmark = pytest.mark.slow
 LINKS = """[heading](#A-Part-(One)) [anchor](#spot) <a id="spot"></a>
@@ -121,6 +121,11 @@ def test_every_page_is_read_and_filled_in(built):
     text = " ".join(article(built[0], "part/page").text.split())
     assert text.startswith("Été# 1 << depth leaves. 1 chapter.")
     assert "Café" in article(built[0], "old").text
+
+
+def test_a_banner_goes_under_the_title_and_not_into_the_front_matter():
+    page = chapters.under_title("---\n# a comment\n---\n# Title\nWords", "Banner")
+    assert page.split() == ["---", "#", "a", "comment", "---", "#", "Title", "Banner", "Words"]
 
 
 def test_a_page_that_is_not_in_utf_8_is_named(tmp_path):

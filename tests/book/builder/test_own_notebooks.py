@@ -1,8 +1,10 @@
 """A reader's own notebook builds as it would in any Jupyter Book."""
 
+import base64
 import json
 import re
 import shutil
+from urllib.parse import unquote
 
 import nbformat
 import pytest
@@ -38,7 +40,10 @@ CELLS = [
     ),
     prose("#### Skips a level\n\n![beside](made.png) [front](index.ipynb) [self](my%20own.md)"),
     prose("![sketch](attachment:a%20b.png)", attachments={"a b.png": {"image/png": DOT}}),
+    prose("![linked](pictures/é%20a.png)"),
     code("print('scratch' + 'work')", "remove-cell"),
+    code("from myst_nb import glue; glue('unused', 'scratch' + 'work')", "remove-cell"),
+    code("from bats_book import Chapter as C; C({}).say('scratch' + 'work')", "remove-cell"),
     code("print('only' + 'output')", "remove-input"),
     code("print('only' + 'input')", "remove-output"),
     code("print('folded' + 'output')", "hide-output"),
@@ -59,6 +64,9 @@ def built(tmp_path_factory):
     save(book, "Untitled")
     (book / "notebooks" / "broken.ipynb").write_text("{")
     (book / "notebooks" / "helper.py").write_text("WORD = 'imported'")
+    (book.parent / "far").mkdir()
+    (book.parent / "far" / "é a.png").write_bytes(base64.b64decode(DOT))
+    (book / "notebooks" / "pictures").symlink_to(book.parent / "far")
     (book / "notebooks" / "data").mkdir()
     (book / "notebooks" / "data" / "rewards.csv").write_text("0.4242")
     return book, bats_book(*BUILD, *with_pdf(), cwd=book, MPLBACKEND="Agg")
@@ -88,8 +96,8 @@ class TestAnOrdinaryNotebook:
         assert page.find("i", string="raw")
 
     def test_plots_and_pictures_appear(self, page, built):
-        for alt in "line", "beside", "sketch":
-            assert (built[0] / OUT / "html" / page.find("img", alt=alt)["src"]).is_file()
+        for alt in "line", "beside", "sketch", "linked":
+            assert (built[0] / OUT / "html" / unquote(page.find("img", alt=alt)["src"])).is_file()
 
     def test_the_standard_tags_work(self, page):
         assert "scratch" not in page.text
@@ -123,6 +131,7 @@ class TestAnOrdinaryNotebook:
     def test_a_removed_output_is_in_no_file(self, built):
         made = files(built[0] / OUT)
         assert [name for name in made if re.search(b"scratchwork|onlyinput", made[name])] == []
+        assert re.findall(r"cell (\d+): its claims and figures are removed", built[1]) == ["13"]
         assert b"onlyoutput" in made["notebooks/my own.ipynb"]
 
     def test_the_pdf_has_what_is_in_sight_and_the_parameters(self, built):
