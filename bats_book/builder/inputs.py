@@ -76,7 +76,7 @@ class Inputs:
         stamps, written = dict[str, str | None](), []
         for name, mark in map(json.loads, listing.splitlines()):
             path = Path(name)
-            if path in (self.source, self.source / "notebooks"):  # saving prose would stamp them
+            if path in (self.source, self.source / "notebooks"):  # the survey has their files
                 continue
             if is_inside := path.is_relative_to(self.source):
                 name = path.relative_to(self.source).as_posix()

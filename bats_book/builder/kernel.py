@@ -22,6 +22,8 @@ _CACHES = ("*.nbi", "*.nbc", "fontlist-*")  # Numba's and Matplotlib's
 def stamp(path: Path) -> str | None:
     """What changes when a file is saved, or a folder gains or loses one. None if there is none."""
     try:
+        if path.is_dir():
+            return "/".join(sorted(set(os.listdir(path)) - {"__pycache__"}))
         status = path.stat()
     except OSError:
         return None

@@ -79,7 +79,8 @@ def test_so_does_the_library_or_a_dependency(book, tmp_path):
 
 
 @slow
-def test_whatever_a_kernel_reads_is_watched_and_what_it_writes_is_not(book, tmp_path):
+def test_whatever_a_kernel_reads_is_watched_and_what_it_writes_is_not(book, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "")  # so that an import changes its folder
     names = tmp_path / "data" / "a.txt", tmp_path / "lib" / "far.py", book / "top.csv"
     for path in names:
         write(path, "")

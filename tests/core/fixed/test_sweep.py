@@ -76,7 +76,8 @@ def test_a_large_sweep_holds_a_few_trees_at_a_time():
 
 def test_memory_does_not_grow_with_rounds():
     short = peak_memory(lambda: bats.search(TREE, POLICY, 1_100_000))  # past the table's end
-    assert peak_memory(lambda: bats.search(TREE, POLICY, 11_000_000)) < 1.02 * short
+    long = peak_memory(lambda: bats.search(TREE, POLICY, 11_100_000))
+    assert (long - short) / 10**7 < 1 / 8  # not a bit a round; other threads' memory counts too
 
 
 @pytest.mark.parametrize("call", ["search(*endless)", "sweep(*endless, seeds=50)"])
