@@ -19,8 +19,8 @@ settings.load_profile("seeded")
 
 
 def pytest_xdist_auto_num_workers():
-    """One more than our cores, as many tests wait. More than four would only wait for builds."""
-    return min(cores() + 1, 4)
+    """A worker for each core that is really ours. More than four would only wait for builds."""
+    return min(cores(), 4)
 
 
 def pytest_collection_modifyitems(items):
