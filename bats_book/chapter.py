@@ -74,7 +74,7 @@ class Chapter:
         """:func:`bats_core.sweep`, on the build's cluster if it has one."""
         if address := os.environ.get(SCHEDULER_VARIABLE):
             self._client = self._client or cluster.connect(address)
-            options["executor"] = cluster.Workers(self._client)
+            options["executor"] = self._client.get_executor(pure=False)
         return sweep(*arguments, **options)
 
     def say(self, text: str) -> None:
@@ -201,6 +201,7 @@ class Chapter:
         }
         for field in "title", "statement", "paper", "ours", "rule", "erratum", "control", "note":
             record[field] = markup.markdown("" if record[field] is None else record[field])
+        record["title"] = " ".join(str(record["title"]).split())
         heading = f"**{markup.verdict_words(record).capitalize()}: {record['title']}**"
         text = f'<a id="claim-{id}"></a>{heading}\n\n{markup.claim_text(record)}'
         _show(text, kind="claim", claim=record)

@@ -46,8 +46,8 @@ def build(source: Path, options: Namespace) -> None:
     # Refuse now what would otherwise fail after all the work.
     products = ["claims.json", "html/index.html", *(f"notebooks/{n}.ipynb" for n in selected)]
     publishing.require_free(out, [*products, rendering.PDF] if options.pdf else products)
-    if options.pdf:
-        rendering.require_tex()
+    if options.pdf and not (shutil.which("xelatex") and shutil.which("latexmk")):
+        raise ValueError("--pdf needs TeX (texlive-xetex, latexmk and more): see book/command.md")
     if options.scheduler:
         cluster.connect(options.scheduler).close()
 
@@ -84,7 +84,7 @@ def _jobs(config: Config, inputs: Inputs, options: Namespace) -> tuple[dict[str,
         name: Job(notebook, notebook.overrides(options.quick, given[name]), config, inputs)
         for name, notebook in chapters.items()
     }
-    note(*config.notes)
+    note(*config.notes())
     note(*(f"{name}.ipynb is skipped, as book/_toc.yml does not list it" for name in unlisted))
     for name in selected:
         if options.quick and "quick" not in chapters[name].settings:

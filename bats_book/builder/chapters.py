@@ -17,36 +17,15 @@ from .notebook import TITLE, Cell, is_removed, number, prose, record, records, t
 _CLAIM_LINK = (
     r"\[(?P<text>(?:[^][]|\[[^][]*\])*)\]\((?:[\w.%-]+\.(?:ipynb|md))?#claim-(?P<id>[\w-]+)\)"
 )
-_HEADING = r"^#+ +(?P<words>.+)$"
+_HEADING, _RUBRIC = r"^#+ +(?P<words>.+)$", r":::{rubric} \g<words>\n:::"
 _EVIDENCE = "The evidence for each claim, and the code that decides"
 _CONTINUED_BY = {"fold": "in-fold", "solution": "solution"}  # the tag of each kind's later cells
 _SHOWN = re.compile(r"text/(html|latex|markdown)|image/|.*papermill.record/")
 _ANCHOR = re.compile(r'<a id="([\w-]+)"></a>')
 
 
-@dataclass(frozen=True)
-class Findings:
-    """What a chapter needs to know of the whole build."""
-
-    claims: Mapping[str, Mapping[str, Any]]
-    unexecuted: Mapping[str, str]  # the code of each chapter that was left out
-    live: bool  # whether the live figures' kernels are there
-
-    def with_verdicts(self, text: str, executed: bool = True) -> str:
-        """Add its verdict to each ``[words](#claim-ID)``."""
-
-        def replace(found: re.Match[str]) -> str:
-            if claim := self.claims.get(found["id"]):
-                return pages.claim_link(found["text"], claim)
-            if not executed or any(found["id"] in code for code in self.unexecuted.values()):
-                return found["text"] and f"{found['text']}: *not executed*"
-            return found[0]  # there is no such claim, and Sphinx will say so
-
-        return markup.outside_code(_CLAIM_LINK, replace, text)
-
-
 def page(
-    name: str, cells: list[Cell], banner: str, buttons: str, findings: Findings, folder: Path
+    name: str, cells: list[Cell], banner: str, buttons: str, facts: Mapping[str, Any], folder: Path
 ) -> list[tuple[int, Cell]]:
     """The cells for MyST-NB, each with the number of the author's cell that it comes from.
 
@@ -66,7 +45,7 @@ def page(
             for fault in _faults(cell):
                 note(f"notebooks/{name}.ipynb, cell {number(cell)}: {fault}")
             targets = [prose(f"(claim-{each['claim']['id']})=") for each in records(cell, "claim")]
-            return [*targets, *_code(cell, findings)]
+            return [*targets, *_code(cell, facts)]
         if cell["cell_type"] != "markdown":
             return [cell]
         text = _without_attachments(cell, folder)
@@ -75,22 +54,35 @@ def page(
         if "statement" in tags(cell):
             text = _statement(text)
         if folded:  # a section cannot begin inside a fold
-            text = markup.outside_code(_HEADING, lambda found: pages.rubric(found["words"]), text)
-        text = findings.with_verdicts(text, name not in findings.unexecuted)
-        return [{**prose(text), "metadata": cell["metadata"]}]
+            text = markup.outside_code(_HEADING, lambda found: found.expand(_RUBRIC), text)
+        return [{**prose(_with_verdicts(text, facts)), "metadata": cell["metadata"]}]
 
     shown = []
     for passage in _passages(cells):
         folded = bool(passage.line)
         body = [(number(cell), each) for cell in passage.cells for each in converted(cell, folded)]
         if folded and not all(is_removed(cell) for _, cell in body):
-            start = pages.folded(passage.line, "", f"{FOLD} bats-{passage.kind}")
+            style = {"class-container": f"{FOLD} bats-{passage.kind}"}
+            start = markup.directive("dropdown", passage.line, "", **style)
             if passage.kind == "audit" and claims:
                 start = f"{pages.verdict_table(claims)}\n\n{start}"
             end = markup.directive("div", FOLD_END, "")
             body = [(body[0][0], prose(start)), *body, (body[-1][0], prose(end))]
         shown += body
     return shown
+
+
+def _with_verdicts(text: str, facts: Mapping[str, Any]) -> str:
+    """Add its verdict to each ``[words](#claim-ID)``."""
+
+    def replace(found: re.Match[str]) -> str:
+        if claim := facts["claims"].get(found["id"]):
+            return pages.claim_link(found["text"], claim)
+        if facts["jobs"].keys() - facts["results"].keys():  # one of those may decide it
+            return found["text"] and f"{found['text']}: *not executed*"
+        return found[0]  # there is no such claim, and Sphinx will say so
+
+    return markup.outside_code(_CLAIM_LINK, replace, text)
 
 
 def _statement(text: str) -> str:
@@ -110,9 +102,9 @@ def under_title(text: str, notice: str) -> str:
     )
 
 
-def _code(cell: Cell, findings: Findings) -> list[Cell]:
+def _code(cell: Cell, facts: Mapping[str, Any]) -> list[Cell]:
     """A code cell with a title for its fold. One that only gave the answer is not shown."""
-    shown = [each for output in cell["outputs"] if (each := _output(output, findings))]
+    shown = [each for output in cell["outputs"] if (each := _output(output, facts))]
     if records(cell, "answer") and not shown:
         return []
     labels = tags(cell)
@@ -137,16 +129,16 @@ def _faults(cell: Cell) -> Iterator[str]:
             yield f"its output ({', '.join(sorted(formats))}) may not show outside Jupyter"
 
 
-def _output(output: dict[str, Any], findings: Findings) -> dict[str, Any] | None:
+def _output(output: dict[str, Any], facts: Mapping[str, Any]) -> dict[str, Any] | None:
     """What a `Chapter` showed, as MyST. Any other output stays as it is."""
     match record(output):
         case {"kind": "figure", "name": name, "alt": alt, "caption": caption} as found:
-            live = found["live"] if findings.live else ""
+            live = found["live"] if facts["live"] else ""
             text = pages.figure(name, alt, caption, live, found["width"])
         case {"kind": "claim", "claim": claim}:
-            text = pages.verdict_box(findings.claims[claim["id"]])
+            text = pages.verdict_box(facts["claims"][claim["id"]])
         case {"kind": "text"} as found:
-            text = findings.with_verdicts(found["text"])
+            text = _with_verdicts(found["text"], facts)
         case {"kind": _}:  # a caption or the answer: both are shown elsewhere
             return None
         case _:

@@ -14,10 +14,7 @@ from .files import read_json, read_yaml
 from .notebook import Notebook
 
 _NOT_APPLIED = ("cache", "eval_regex", "raise_on_error", "show_tb")  # in the section `execute`
-_BUTTONS = {  # those that lead to the repository
-    "html": ["use_repository_button", "use_edit_page_button", "use_issues_button"],
-    "launch_buttons": ["binderhub_url", "jupyterhub_url", "colab_url", "thebe", "deepnote_url"],
-}
+_ENVIRONMENTS = "environment.yml", "binder", ".binder"
 _REPOSITORY = re.compile(r"https://(?P<host>[\w.-]+)/(?P<project>[\w.-]+(/[\w.-]+?)+?)(\.git)?/?")
 
 
@@ -46,14 +43,9 @@ class Repository:
         view = "blob" if "github" in self.host or "gitlab" in self.host else "src"
         return f"{self.address}/{view}/{quote(self.branch)}/{quote(self.folder + path)}"
 
-    @property
-    def suits_the_theme(self) -> bool:
-        """Whether the theme's buttons know its host."""
-        return any(name in self.host for name in ("github", "gitlab", "bitbucket"))
-
 
 class Config:
-    """Options that meet Jupyter Book's schema. ``notes`` says which do not apply, and why."""
+    """Options that meet Jupyter Book's schema."""
 
     def __init__(self, source: Path) -> None:
         path, schema = source / "_config.yml", read_json(jupyter_book.PATH_JSON_SCHEMA)
@@ -62,7 +54,6 @@ class Config:
         for error in jupyter_book.get_validator().iter_errors(self.options):
             raise ValueError(f"{'.'.join(map(str, error.path))} in _config.yml: {error.message}")
         self.repository = self._repository()
-        self.notes = [*self._notes(), *self._drop_buttons_that_lead_nowhere()]
 
     def get(self, name: str, default: Any = None) -> Any:
         """An option such as ``execute.timeout``."""
@@ -95,41 +86,22 @@ class Config:
             return None
         if not (found := _REPOSITORY.fullmatch(url)):  # not quoted, as it may hold a token
             raise ValueError("the repository's URL must be like https://github.com/OWNER/NAME")
-        folder = self.get("repository.path_to_book", "").removeprefix("./").strip("/")
-        parts = Path(folder).parts
+        parts = Path(self.get("repository.path_to_book", "").strip("/")).parts
+        folder, branch = "".join(f"{part}/" for part in parts), self.get("repository.branch")
         top = self.source.joinpath(*[".."] * len(parts))
-        homes = "environment.yml", "binder", ".binder"
-        return Repository(
-            found["host"],
-            found["project"],
-            self.get("repository.branch") or "main",
-            "".join(f"{part}/" for part in parts),
-            not parts or any((top / home).exists() for home in homes),
-        )
+        binder = not parts or any((top / name).exists() for name in _ENVIRONMENTS)
+        return Repository(found["host"], found["project"], branch or "main", folder, binder)
 
-    def _notes(self) -> Iterator[str]:
+    def notes(self) -> Iterator[str]:
+        """What does not work as the options say."""
         names = [f"execute.{key}" for key in _NOT_APPLIED if self.get(f"execute.{key}")]
         names += [key for key in self.get("sphinx.config", {}) if "nb_execution_" in str(key)]
         if self.get("execute.execute_notebooks", "cache") not in ("cache", "force"):
             names.append("execute.execute_notebooks")
         for name in names:
             yield f"{name} in _config.yml does not apply, since papermill runs the notebooks"
-        if not self.repository:
-            return
-        if self.repository.host != "github.com":
-            yield "the chapters get Binder and Colab buttons only on github.com"
-        elif not self.repository.suits_binder:
-            yield "Binder needs an environment.yml at the repository's top, so it gets no button"
-        if not (self.source / "pyproject.toml").exists():
+        if self.repository and not (self.source / "pyproject.toml").exists():
             yield "readers cannot install this book: unlike a new copy, it has no pyproject.toml"
-
-    def _drop_buttons_that_lead_nowhere(self) -> Iterator[str]:
-        if self.repository and self.repository.suits_the_theme:
-            return
-        for section, keys in _BUTTONS.items():
-            for key in keys:
-                if self.options.get(section, {}).pop(key, None):
-                    yield f"{section}.{key} needs a repository.url on GitHub, GitLab or Bitbucket"
 
 
 def _tidied(options: Mapping[str, Any], typed: Any, schema: Any) -> dict[str, Any]:

@@ -1,42 +1,24 @@
 """Step 1, execute: papermill runs a notebook. Its result is reused while nothing has changed."""
 
 import math
-import os
 import shutil
-import sys
-import sysconfig
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import nbformat
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import KernelManager
 
 from .. import FOLDER_VARIABLE, SCHEDULER_VARIABLE, BuildError
-from ..processes import environment
-from . import note, say
+from . import kernel, note, say
 from .config import Config
 from .files import read_json, write_json
 from .inputs import Inputs, Opened, fingerprint
-from .notebook import (
-    Cell,
-    Notebook,
-    as_notebook,
-    code_cells,
-    number,
-    record,
-    records,
-    what_runs,
-    without_removed,
-)
+from .notebook import Notebook, as_notebook, code_cells, number, records, what_runs, without_removed
 
-KERNEL = "bats-book"
-LONGEST_SOCKET_PATH = 95  # systems allow about 104 bytes, and Jupyter adds a number
 KEPT_RESULTS = 3  # per notebook, so that going back to earlier parameters is free
 
 
@@ -88,7 +70,8 @@ class Job:
             if self.options["in_temp"]:
                 folder = Path(tempfile.mkdtemp(dir=work))
             try:
-                ran = _papermill(self.cells, folder, work, self.options, variables, self._at_cell)
+                with kernel.started(folder, work, variables) as manager:
+                    ran = self._papermill(manager, work / "executed.ipynb")
             except Exception as error:
                 raise self._failure(error, work / "log") from None
             opened = self._inputs.opened((work / "opened").read_text())
@@ -99,8 +82,34 @@ class Job:
         say(f"{self.notebook.name}: done in {seconds:.0f} s")
         return self._result(made, reused=False)
 
-    def _at_cell(self, index: int) -> None:
-        self.cell = index
+    def _papermill(self, manager: Any, executed: Path) -> Any:
+        import papermill  # it is slow to import, and a build may reuse everything
+
+        # It raises at the end for any error among the outputs, even one that was allowed.
+        with suppress(papermill.PapermillExecutionError):
+            papermill.execute_notebook(
+                nbformat.from_dict(as_notebook(self.cells, {})),
+                executed,
+                km=manager,
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=300,
+                execution_timeout=math.ceil(self.options["timeout"]),
+                allow_errors=self.options["allow_errors"],
+                coalesce_streams=True,
+                on_cell_start=lambda cell, cell_index: setattr(self, "cell", cell_index),
+                on_cell_executed=self._require_success,
+            )
+        return nbformat.read(executed, 4)
+
+    def _require_success(self, cell: Any, execute_reply: dict[str, Any], **_: Any) -> None:
+        reply = execute_reply["content"]
+        payloads = [payload.get("source") for payload in reply.get("payload", [])]
+        if "ask_exit" in payloads or reply.get("ename") == "SystemExit":
+            raise RuntimeError("it exits, which stops the notebook early")
+        may_raise = self.options["allow_errors"] or "raises-exception" in cell.metadata.tags
+        if reply["status"] == "error" and not may_raise:
+            raise RuntimeError(f"{reply['ename']}: {reply['evalue']}")
 
     def _result(self, folder: Path, reused: bool) -> Result:
         """The author's cells as they are now, with the outputs that their code gave."""
@@ -112,7 +121,7 @@ class Job:
         content = as_notebook(cells, self.notebook.content["metadata"] | learnt)
         content = without_removed(content, self.options)
         for cell, shown in zip(code_cells(cells), code_cells(content["cells"]), strict=True):
-            if any(map(record, cell["outputs"])) and not shown["outputs"]:
+            if records(cell) and not shown["outputs"]:
                 place = f"notebooks/{self.notebook.path.name}, cell {number(cell)}"
                 note(f"{place}: its claims and figures are removed with its output")
         return Result(content, folder, kept["opened"], kept["seconds"], reused)
@@ -137,75 +146,3 @@ def _keep(made: Path, place: Path) -> Path:
         (old / "result.json").unlink(missing_ok=True)  # first, so that no half counts as whole
         shutil.rmtree(old, ignore_errors=True)
     return made.rename(place)
-
-
-def _papermill(
-    cells: list[Cell],
-    folder: Path,
-    work: Path,
-    options: Mapping[str, Any],
-    variables: Mapping[str, str],
-    at_cell: Callable[[int], None],
-) -> Any:
-    """Execute cells in ``folder``. The kernel leaves its `log` and `opened` in ``work``."""
-    import papermill  # it is slow to import, and a build may reuse everything
-
-    def require_success(cell: Any, execute_reply: dict[str, Any], **_: Any) -> None:
-        reply = execute_reply["content"]
-        payloads = [payload.get("source") for payload in reply.get("payload", [])]
-        if "ask_exit" in payloads or reply.get("ename") == "SystemExit":
-            raise RuntimeError("it exits, which stops the notebook early")
-        may_raise = options["allow_errors"] or "raises-exception" in cell.metadata.tags
-        if reply["status"] == "error" and not may_raise:
-            raise RuntimeError(f"{reply['ename']}: {reply['evalue']}")
-
-    kernel = _start_kernel(folder, work, variables)
-    # papermill raises at the end for any error among the outputs, even one that was allowed.
-    try:
-        with suppress(papermill.PapermillExecutionError):
-            papermill.execute_notebook(
-                nbformat.from_dict(as_notebook(cells, {})),
-                work / "executed.ipynb",
-                km=kernel,
-                progress_bar=False,
-                request_save_on_cell_execute=False,
-                start_timeout=300,
-                execution_timeout=math.ceil(options["timeout"]),
-                allow_errors=options["allow_errors"],
-                coalesce_streams=True,
-                on_cell_start=lambda cell, cell_index: at_cell(cell_index),
-                on_cell_executed=require_success,
-            )
-    except BaseException:
-        kernel.shutdown_kernel(now=True)
-        raise
-    kernel.shutdown_kernel()
-    return nbformat.read(work / "executed.ipynb", 4)
-
-
-def _start_kernel(folder: Path, work: Path, variables: Mapping[str, str]) -> Any:
-    """On this very Python, since the user's "python3" may be any other."""
-    command = [sys.executable, "-m", f"{__package__}.kernel", str(folder)]
-    command += ["-f", "{connection_file}"]
-    (work / KERNEL).mkdir()
-    write_json(work / KERNEL / "kernel.json", {"argv": command, "language": "python"})
-    kernel = KernelManager(
-        kernel_name=KERNEL,
-        kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(work)]),
-        client_class="jupyter_client.asynchronous.AsyncKernelClient",
-    )
-    # Jupyter picks free TCP ports and lets go of them before its kernel starts. Another kernel that
-    # starts at that moment can take one, and then this one never answers.
-    if sys.platform != "win32" and len(bytes(work / "socket")) <= LONGEST_SOCKET_PATH:
-        kernel.transport, kernel.ip = "ipc", str(work / "socket")
-    usual = {
-        "IPYTHONDIR": str(work / "ipython"),
-        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-        "PATH": os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()]),
-        "TQDM_MININTERVAL": "1e9",  # a bar shows its start and its end; the library's, neither
-        "OPENBLAS_NUM_THREADS": "1",
-    }
-    env = environment({**usual, **variables})
-    with (work / "log").open("wb") as log:
-        kernel.start_kernel(cwd=work, env=env, stdout=log, stderr=log)
-    return kernel

@@ -1,22 +1,57 @@
-"""A notebook's kernel: IPython's own, which also lists the files that the notebook opens.
-
-python -m bats_book.builder.kernel FOLDER -f CONNECTION_FILE
-"""
+"""A notebook's kernel: IPython's own, which also lists the files that the notebook opens."""
 
 import atexit
 import gc
 import json
 import os
 import sys
-from contextlib import suppress
+import sysconfig
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import KernelManager
+
+from ..processes import GC_THRESHOLD, environment
+
+LONGEST_SOCKET_PATH = 95  # systems allow about 104 bytes, and Jupyter adds a number
 WRITTEN = "written"  # in the list, in place of a stamp
 _EVENTS = ("open", "os.listdir", "os.scandir")
 _UNREAD = os.O_WRONLY | os.O_EXCL | os.O_TRUNC  # what the file held does not matter
 _CACHES = ("*.nbi", "*.nbc", "fontlist-*")  # Numba's and Matplotlib's
+
+
+@contextmanager
+def started(folder: Path, work: Path, variables: dict[str, str]) -> Iterator[KernelManager]:
+    """A kernel in ``folder``, on this very Python. It leaves `log` and `opened` in ``work``."""
+    command = [sys.executable, "-m", __name__, str(folder), "-f", "{connection_file}"]
+    (work / "ours").mkdir()
+    (work / "ours" / "kernel.json").write_text(json.dumps({"argv": command, "language": "python"}))
+    kernel = KernelManager(
+        kernel_name="ours",
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(work)]),
+        client_class="jupyter_client.asynchronous.AsyncKernelClient",
+    )
+    # Jupyter picks free TCP ports and lets go of them before its kernel starts. Another kernel that
+    # starts at that moment can take one, and then this one never answers.
+    if sys.platform != "win32" and len(bytes(work / "socket")) <= LONGEST_SOCKET_PATH:
+        kernel.transport, kernel.ip = "ipc", str(work / "socket")
+    usual = {
+        "IPYTHONDIR": str(work / "ipython"),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "PATH": os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()]),
+        "TQDM_MININTERVAL": "1e9",  # a bar shows its start and its end; the library's, neither
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    with (work / "log").open("wb") as log:
+        kernel.start_kernel(cwd=work, env=environment(usual | variables), stdout=log, stderr=log)
+    try:
+        yield kernel
+    finally:
+        kernel.shutdown_kernel(now=sys.exception() is not None)
 
 
 def stamp(path: Path) -> str | None:
@@ -60,8 +95,6 @@ def watch(listing: str) -> None:
 
 if __name__ == "__main__":
     from ipykernel.kernelapp import IPKernelApp
-
-    from ..processes import GC_THRESHOLD
 
     gc.set_threshold(GC_THRESHOLD)
     kernel = IPKernelApp.instance()

@@ -65,8 +65,9 @@ def record(output: dict[str, Any]) -> dict[str, Any]:
     return dict(output.get("metadata", {}).get(RECORD, {}))
 
 
-def records(cell: Cell, kind: str) -> list[dict[str, Any]]:
-    return [each for each in map(record, cell.get("outputs", [])) if each.get("kind") == kind]
+def records(cell: Cell, kind: str | None = None) -> list[dict[str, Any]]:
+    found = filter(None, map(record, cell.get("outputs", [])))
+    return [each for each in found if kind in (None, each["kind"])]
 
 
 def is_glued(output: dict[str, Any]) -> bool:

@@ -4,20 +4,20 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .. import live as live_figures
+from ..live import checked_kind, opening_tag
 from ..markup import claim_text, directive, table, verdict_words
 
 
 def figure(name: str, alt: str, caption: str, live: str = "", width: int = 560) -> str:
     """A figure with its caption and downloads. On the web, a live one may stand in."""
-    caption = " ".join(caption.split())
     links = f"{{download}}`Data </data/{name}.csv>` · {{download}}`PNG </figures/{name}.png>`"
+    caption = " ".join(caption.split())
     options = {"alt": " ".join(alt.split()), "width": f"{width}px"}
     note = f"{caption} [{links}]{{.bats-downloads}}"
     web = directive("figure", f"/figures/{name}.svg", note, **options)
     paper = directive("figure", f"/figures/{name}.png", caption, **options)
     if live:
-        web = directive("bats-live", live_figures.checked_kind(live), web)
+        web = f"{opening_tag(checked_kind(live))}\n\n{web}\n\n</div>"
     return f"{directive('only', 'html', web)}\n\n{directive('only', 'latex', paper)}"
 
 
@@ -27,7 +27,7 @@ def verdict(claim: Mapping[str, Any]) -> str:
 
 
 def _link(claim: Mapping[str, Any]) -> str:
-    return f"[{' '.join(claim['title'].split())}](#claim-{claim['id']})"
+    return f"[{claim['title']}](#claim-{claim['id']})"
 
 
 def claim_link(words: str, claim: Mapping[str, Any]) -> str:
@@ -49,20 +49,9 @@ def verdict_table(claims: Iterable[Mapping[str, Any]]) -> str:
 
 def verdict_box(claim: Mapping[str, Any]) -> str:
     """A claim with its verdict."""
-    title = " ".join(claim["title"].split())
-    heading = f"{verdict_words(claim).capitalize()}: {title}"
+    heading = f"{verdict_words(claim).capitalize()}: {claim['title']}"
     style = {"class": f"bats-claim {claim['verdict']}"}
     return directive("admonition", heading, claim_text(claim), **style)
-
-
-def folded(title: str, body: str, style: str = "bats-code") -> str:
-    """Something that opens on a click."""
-    return directive("dropdown", title, body, **{"class-container": style})
-
-
-def rubric(words: str) -> str:
-    """A heading that begins no section."""
-    return f":::{{rubric}} {words}\n:::"
 
 
 def banner(text: str) -> str:

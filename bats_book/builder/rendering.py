@@ -18,24 +18,11 @@ from .files import read_text
 from .staging import LINES_PER_CELL, update
 
 PDF = "bats-book.pdf"
-TEX_PACKAGES = (
-    "texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-freefont-otf latexmk "
-    "xindy tex-gyre"
-)
 _LEVEL = "(?:WARNING|ERROR|SEVERE|CRITICAL): "
 _MESSAGE = re.compile(
     rf"^(?:(?P<file>.+?)(?::(?P<line>\d+))?:+ )?{_LEVEL}(?P<text>.*(?:\n(?!.*{_LEVEL}).+){{0,2}})",
     re.MULTILINE,
 )
-
-
-def require_tex() -> None:
-    """Say what to install if a PDF cannot be made."""
-    if missing := [tool for tool in ("xelatex", "latexmk") if not shutil.which(tool)]:
-        raise ValueError(
-            f"--pdf needs {' and '.join(missing)}. On Debian or Ubuntu: apt-get install "
-            f"{TEX_PACKAGES}. Elsewhere, install TeX Live or MacTeX."
-        )
 
 
 def render(

@@ -6,6 +6,7 @@ from typing import Any
 
 from sphinx.util import texescape
 
+from . import note
 from .config import Config
 
 EXTRA = "_extra"  # what the site gets as it is; all pages would load a script in `_static`
@@ -18,6 +19,7 @@ _HARMLESS = [
     "mystnb.unknown_mime_type",  # `chapters` has a note for these two
     "mystnb.mime_priority",
 ]
+_BUTTONS = "use_repository_button", "use_edit_page_button", "use_issues_button"
 _SYNTAX = ["attrs_inline", "colon_fence", "dollarmath"]  # what `pages` writes
 _USUAL_SYNTAX = ["linkify", "substitution", "tasklist"]  # the rest of Jupyter Book's default
 
@@ -37,8 +39,10 @@ def for_the_stage(config: Config, **ours: Any) -> dict[str, Any]:
         html.setdefault(
             "extra_footer", f'<p>Source: <a href="{public.address}">{public.address}</a></p>'
         )
-    if public and public.suits_the_theme:
+    if public and any(name in public.host for name in ("github", "gitlab", "bitbucket")):
         options["repository"] = {"url": public.address, "branch": public.branch}
+    elif any([options.pop("launch_buttons", None), *(html.pop(key, None) for key in _BUTTONS)]):
+        note("the theme's buttons need a repository.url on GitHub, GitLab or Bitbucket")
 
     # A list in `sphinx.config` takes the place of Jupyter Book's own, so ours goes where it counts.
     parse.setdefault("myst_enable_extensions", _USUAL_SYNTAX)

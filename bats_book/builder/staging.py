@@ -27,8 +27,6 @@ def lay_out(config: Config, facts: Mapping[str, Any], products: Path, draft: Pat
     The Markdown pages of `book/` are templates that see ``facts``.
     """
     book, jobs, results = config.source / "book", facts["jobs"], facts["results"]
-    left_out = {name: job.notebook.code for name, job in jobs.items() if name not in results}
-    findings = chapters.Findings(facts["claims"], left_out, facts["live"])
     downloads.write(config.repository, results, products / "notebooks")
     files.copy(book, draft)
     files.copy(products, draft)
@@ -53,12 +51,10 @@ def lay_out(config: Config, facts: Mapping[str, Any], products: Path, draft: Pat
     notice = "\n\n".join(map(pages.banner, _notices(facts)))
     templates.fill_in(book, draft, notice, facts)
     for job in jobs.values():
-        _write_chapter(job, facts, findings, draft)
+        _write_chapter(job, facts, draft)
 
 
-def _write_chapter(
-    job: Job, facts: Mapping[str, Any], findings: chapters.Findings, draft: Path
-) -> None:
+def _write_chapter(job: Job, facts: Mapping[str, Any], draft: Path) -> None:
     name, banners, buttons = job.notebook.name, [], ""
     if result := facts["results"].get(name):
         content, banners = result.content, list(_banners(job, facts["quick"]))
@@ -69,7 +65,7 @@ def _write_chapter(
         content = as_notebook([cell for cell in job.cells if cell["cell_type"] != "code"], {})
         banners = ["**Not executed.** This build left the chapter out, so its results are missing."]
     banner = "\n\n".join(map(pages.banner, banners))
-    numbered = chapters.page(name, content["cells"], banner, buttons, findings, draft)
+    numbered = chapters.page(name, content["cells"], banner, buttons, facts, draft)
     cells = [{**cell, "id": f"cell-{index}"} for index, (_, cell) in enumerate(numbered)]
     starts = [number * LINES_PER_CELL for number, _ in numbered]  # for Sphinx's warnings
     metadata = {**content["metadata"], "source_map": starts}

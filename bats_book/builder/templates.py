@@ -9,9 +9,9 @@ from typing import Any
 import jinja2
 
 from .. import BuildError, markup
-from ..claims import GRADES, VERDICTS
-from . import chapters, downloads, pages
-from .files import names_in, read_json, read_text
+from ..claims import VERDICTS
+from . import chapters, pages
+from .files import names_in, read_text
 
 # A `<<` that its paragraph does not close is text, such as a shift. Jinja sees a stand-in for it.
 _UNCLOSED = re.compile(r"<<(?!(?:.|\n(?!\s*\n))*?>>)")
@@ -23,13 +23,7 @@ def fill_in(book: Path, folder: Path, notice: str, facts: Mapping[str, Any]) -> 
     templates = jinja2.Environment(  # braces belong to TeX and MyST
         "<%", "%>", "<<", ">>", "<#", "#>", trim_blocks=True, undefined=jinja2.StrictUndefined
     )
-    templates.globals.update(
-        markup=markup,
-        pages=pages,
-        verdicts=VERDICTS,
-        grades=GRADES,
-        measurements={path.stem: read_json(path) for path in book.glob("measurements/*.json")},
-    )
+    templates.globals.update(markup=markup, pages=pages, verdicts=VERDICTS)
     templates.filters["code"] = markup.code
     for name in names_in(folder):
         if not name.endswith(".md") or name.startswith("_static/") or not (book / name).exists():
@@ -38,16 +32,10 @@ def fill_in(book: Path, folder: Path, notice: str, facts: Mapping[str, Any]) -> 
         try:
             text = templates.from_string(template).render(facts).replace(_STAND_IN, "<<")
         except Exception as error:  # a template can call anything
+            frames = traceback.extract_tb(error.__traceback__)
+            lines = [at.lineno for at in frames if at.filename in ("<template>", "<unknown>")]
             raise BuildError(
-                f"book/{name}, line {_line(error)}, could not be filled in: {error}\n"
+                f"book/{name}, line {lines[-1]}, could not be filled in: {error}\n"
                 "Text between <% raw %> and <% endraw %> is left as it is."
             ) from None
-        text = text.replace(downloads.INSTALL_MARK, downloads.install_lines(facts["repository"]))
         (folder / name).write_bytes(chapters.under_title(text, notice).encode())
-
-
-def _line(error: Exception) -> int | None:
-    if isinstance(error, jinja2.TemplateSyntaxError):
-        return error.lineno
-    frames = traceback.extract_tb(error.__traceback__)
-    return next((each.lineno for each in reversed(frames) if each.filename == "<template>"), 1)

@@ -94,16 +94,6 @@ def test_a_readers_policy_goes_to_the_workers_with_its_constants_and_its_seed(da
     assert [run.bounds.tolist() for run in remote] == [run.bounds.tolist() for run in here]
 
 
-def test_a_task_that_is_long_or_fails_is_not_taken_for_a_lost_cluster(dask, monkeypatch):
-    def task(seconds):
-        time.sleep(seconds)
-        raise TimeoutError("the task's own")
-
-    monkeypatch.setattr(cluster, "TIMEOUT", 0.01)
-    with pytest.raises(TimeoutError, match="the task's own"):
-        list(cluster.Workers(dask[1]).map(task, [0.2]))
-
-
 def test_a_build_sends_its_sweeps_to_the_cluster(dask, tmp_path):
     _, client = dask
     before = sum(tasks_done(client))
@@ -111,9 +101,9 @@ def test_a_build_sends_its_sweeps_to_the_cluster(dask, tmp_path):
     assert sum(tasks_done(client)) - before >= 30
 
 
-def test_a_sweep_outlives_one_worker_and_fails_without_any_or_the_scheduler(mortal, monkeypatch):
+def test_a_sweep_outlives_one_worker_and_fails_without_the_scheduler(mortal):
     scheduler, client, workers = mortal
-    tree, executor = bats.Tree.from_function(bats.paper_function, depth=6), cluster.Workers(client)
+    tree, executor = bats.Tree.from_function(bats.paper_function, depth=6), client.get_executor()
     request, at_the_kill = (tree, bats.BAST(bats.exponential(7)), 300_000, 60), []
 
     def kill():
@@ -131,13 +121,6 @@ def test_a_sweep_outlives_one_worker_and_fails_without_any_or_the_scheduler(mort
         assert (a.regret, a.visits.tolist()) == (b.regret, b.visits.tolist())
 
     endless = tree, bats.BAST(bats.exponential(7)), 10**12, 2
-    monkeypatch.setattr(cluster, "TIMEOUT", 0.2)
-    with monkeypatch.context() as impatient, pytest.raises(TimeoutError, match="0/1 workers"):
-        impatient.setattr(cluster, "PATIENCE", 1)
-        threading.Timer(0.5, workers[1].kill).start()
-        bats.sweep(*endless, executor=executor)
-
-    monkeypatch.setattr(cluster, "TIMEOUT", 60)
     threading.Timer(0.5, scheduler.kill).start()
     with pytest.raises(CancelledError, match="scheduler-connection-lost"):
         bats.sweep(*endless, executor=executor)

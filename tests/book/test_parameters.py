@@ -2,13 +2,15 @@
 
 import math
 import re
+import shutil
+import sys
 
 import pytest
 from books import ROOT, code, save
 from chapters import NOTEBOOKS
 
 from bats_book import cli
-from bats_book.builder import source
+from bats_book.builder import building, source
 from bats_book.builder.notebook import Notebook
 from bats_book.chapter import Chapter
 from bats_book.parameter_cells import declared
@@ -321,6 +323,13 @@ def test_a_pdf_without_tex_says_what_to_install(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("PATH", str(tmp_path))
     assert cli.main(["build", "--pdf", "--out", str(tmp_path / "out")]) == 2
     assert "texlive-xetex" in capsys.readouterr().err
+
+
+def test_a_pdf_needs_no_make(tmp_path, monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda tool: None if tool == "make" else tool)
+    monkeypatch.setattr(building, "_workshop", lambda _: sys.exit("the work begins"))
+    with pytest.raises(SystemExit, match="the work begins"):
+        cli.main(["build", "--pdf", "--out", str(tmp_path)])
 
 
 def test_copy_makes_a_source_and_overwrites_nothing(tmp_path):

@@ -7,10 +7,10 @@ from docutils import nodes
 from markupsafe import escape
 from sphinx.application import Sphinx
 from sphinx.util import logging
-from sphinx.util.docutils import SphinxDirective
 
 from ... import live
 from .. import FOLD, FOLD_END, NOTE
+from . import jupyter, paper, rewriting
 
 _NOT_EXECUTED = " Any output below was saved with the page, and may be out of date."
 
@@ -39,21 +39,10 @@ def _mark_unexecuted_code(app: Sphinx, doctree: nodes.document) -> None:
         logging.getLogger(__name__).warning(f"{NOTE}{advice}", location=app.env.docname)
 
 
-class _LiveFigure(SphinxDirective):
-    """``{bats-live} KIND``, around the still picture that the figure replaces."""
-
-    required_arguments = 1
-    has_content = True
-
-    def run(self) -> list[nodes.Node]:
-        opening = nodes.raw("", live.opening_tag(self.arguments[0]), format="html", live=True)
-        return [opening, *self.parse_content_to_nodes(), nodes.raw("", "</div>", format="html")]
-
-
 def _adjust_page(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
     # Only a page that has a live figure loads their files.
     folder = app.config.bats_live_folder
-    if folder and tree and any(raw.get("live") for raw in tree.findall(nodes.raw)):
+    if folder and tree and any("bats-live" in raw.astext() for raw in tree.findall(nodes.raw)):
         app.add_css_file(f"{folder}/{live.STYLE}", priority=900)  # after the theme's
         for script in live.SCRIPTS:
             app.add_js_file(f"{folder}/{script}", priority=900, loading_method="defer")
@@ -89,11 +78,16 @@ def setup(app: Sphinx) -> None:
     app.add_config_value("bats_made_by", "", "env")  # with other code, every page is read again
     app.add_config_value("bats_live_folder", "", "html")
     app.add_config_value("bats_source_folder", "", "html")
-    app.add_directive("bats-live", _LiveFigure)
+    app.add_config_value("bats_web_only", [], "")
+    app.add_transform(jupyter.Markdown)
+    app.add_post_transform(jupyter.Links)
+    app.add_post_transform(paper.LeaveOut)
     app.connect("doctree-read", _fill_folds, priority=100)
     app.connect("doctree-read", _mark_unexecuted_code)
+    app.connect("doctree-read", rewriting.compare_outline, priority=900)
+    app.connect("env-updated", rewriting.pages_to_write)
+    app.connect("doctree-resolved", jupyter.publish_embedded_files)
     app.connect("html-page-context", _adjust_page, priority=400)
     app.connect("html-page-context", _mend_theme, priority=900)
+    app.connect("build-finished", rewriting.forget_words)
     app.connect("build-finished", _offer_downloads_as_scripts)
-    for part in "jupyter", "paper", "rewriting":
-        app.setup_extension(f"{__name__}.{part}")

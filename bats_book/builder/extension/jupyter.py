@@ -25,7 +25,7 @@ def _in_html(document: nodes.document, *names: str) -> Iterator[tuple[nodes.raw,
                 yield from ((raw, str(tag[name])) for name in names if tag.get(name))
 
 
-class _Markdown(SphinxTransform):
+class Markdown(SphinxTransform):
     default_priority = 820  # before docutils looks at rules, and MyST at links
 
     def apply(self, **_: Any) -> None:
@@ -53,7 +53,7 @@ class _Markdown(SphinxTransform):
                 del link["id_link"]
 
 
-class _Links(SphinxPostTransform):
+class Links(SphinxPostTransform):
     default_priority = 8  # just before MyST resolves links
 
     def run(self, **_: Any) -> None:
@@ -71,7 +71,7 @@ class _Links(SphinxPostTransform):
                 link.attributes.update(refdomain=None, reftarget=label)
 
 
-def _publish_embedded_files(app: Sphinx, document: nodes.document, page: str) -> None:
+def publish_embedded_files(app: Sphinx, document: nodes.document, page: str) -> None:
     """Sphinx does not look into HTML, so the file of an ``<img>`` or ``<iframe>`` would be lost."""
     for raw, address in _in_html(document, "src") if app.builder.format == "html" else []:
         if ":" in address or address.startswith("/"):
@@ -82,10 +82,3 @@ def _publish_embedded_files(app: Sphinx, document: nodes.document, page: str) ->
         else:
             note = f"{NOTE}its HTML shows {address}, which is not in the book"
             logging.getLogger(__name__).warning(note, location=raw)
-
-
-def setup(app: Sphinx) -> None:
-    """Called by Sphinx."""
-    app.add_transform(_Markdown)
-    app.add_post_transform(_Links)
-    app.connect("doctree-resolved", _publish_embedded_files)

@@ -12,7 +12,7 @@ _QUOTED = nodes.title, nodes.caption, nodes.term, nodes.rubric, nodes.raw
 _SHARED = "ids", "names", "label", "uri", "reftarget", "entries"
 
 
-def _compare_outline(app: Sphinx, doctree: nodes.document) -> None:
+def compare_outline(app: Sphinx, doctree: nodes.document) -> None:
     """All of a page that other pages or files may depend on. If that changes, all are written."""
     outline: list[Any] = []
     for node in doctree.findall(nodes.Element):
@@ -26,20 +26,13 @@ def _compare_outline(app: Sphinx, doctree: nodes.document) -> None:
     known[app.env.docname] = outline
 
 
-def _pages_to_write(app: Sphinx, env: Any) -> list[str]:
+def pages_to_write(app: Sphinx, env: Any) -> list[str]:
     return [] if (app.outdir / ".buildinfo").exists() else list(env.found_docs)
 
 
-def _forget_words(app: Sphinx, error: Exception | None) -> None:
+def forget_words(app: Sphinx, error: Exception | None) -> None:
     """The search index keeps a word that no page has any more."""
     if (path := app.outdir / "searchindex.js").exists():
         index = js_index.loads(path.read_text("utf-8"))
         index["terms"] = {word: pages for word, pages in index["terms"].items() if pages != []}
         path.write_text(js_index.dumps(index), "utf-8")
-
-
-def setup(app: Sphinx) -> None:
-    """Called by Sphinx."""
-    app.connect("doctree-read", _compare_outline, priority=900)
-    app.connect("env-updated", _pages_to_write)
-    app.connect("build-finished", _forget_words)

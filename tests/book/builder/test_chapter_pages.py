@@ -34,8 +34,8 @@ FIGURE = """book.figure("still", plt.figure(), caption="See {ref}`the-theorem`."
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     book = own_book(tmp_path_factory.mktemp("pages"), "one", "two", "part/inner")
-    (book / "book" / "part").mkdir()
-    (book / "book" / "part" / "inner.md").write_text("# Inner\n\n:::{bats-live} race\nStill\n:::\n")
+    figure = '<< pages.figure("still", "A", "C", "race") if figures >>'
+    write(book / "book" / "part" / "inner.md", f"# Inner\n\n{figure}")
     (book / "book" / "index.md").write_text("# Front\n")
     cells = [
         prose("# One\n\nWhy?"),
@@ -147,7 +147,12 @@ def test_the_pdf_has_verdicts_solutions_and_stills(built):
     text = pdf_text(built / "_build")
     for part in "Elsewhere: refuted (a false result)", "Solution", "solvedit", "See Theorem 1":
         assert part in text
-    assert "bats-live" not in text and "erratum=" not in text and "??" not in text
+    assert (
+        "bats-live" not in text
+        and "erratum=" not in text
+        and "PNG" not in text
+        and "??" not in text
+    )
 
 
 def test_a_chapter_that_is_left_out_still_builds(book):

@@ -21,7 +21,7 @@ from bs4 import BeautifulSoup
 from jupyter_book.config import PATH_YAML_DEFAULT
 
 from bats_book import cli
-from bats_book.builder import downloads
+from bats_book.builder import downloads, settings
 from bats_book.builder.config import Config
 from bats_book.builder.notebook import Notebook
 
@@ -149,8 +149,6 @@ class TestABookWithManyOptions:
         ("execute.execute_notebooks", False),
         ("execute.execute_notebooks", "auto"),
         ("execute.show_tb", True),
-        ("html.use_repository_button", True),
-        ("launch_buttons.thebe", True),
         ("sphinx.config.nb_execution_timeout", 5),
     ],
 )
@@ -158,12 +156,12 @@ def test_an_option_that_does_not_apply_gets_a_note(name, value, tmp_path):
     for key in reversed(name.split(".")):
         value = {key: value}
     (tmp_path / "_config.yml").write_text(json.dumps(value))
-    (note,) = Config(tmp_path).notes
+    (note,) = Config(tmp_path).notes()
     assert name.endswith(note.split()[0])
 
 
 def test_our_options_get_no_note_and_jupyter_books_defaults_are_accepted(tmp_path):
-    assert Config(own_book(tmp_path)).notes == []
+    assert list(Config(own_book(tmp_path)).notes()) == []
     configure(tmp_path, **yaml.safe_load(PATH_YAML_DEFAULT.read_text()))
     assert Config(tmp_path).get("execute.timeout") == 30
 
@@ -200,16 +198,24 @@ def test_binder_gets_no_button_where_it_would_find_no_environment(tmp_path):
     config = Config(book)
     assert config.repository.requirement == "git+https://github.com/o/n@main#subdirectory=docs"
     assert "Binder" not in downloads.buttons("mine", config.repository, True)
-    assert "environment.yml" in config.notes[0] and "pyproject.toml" in config.notes[1]
+    assert "pyproject.toml" in next(config.notes())
 
 
-def test_a_repository_elsewhere_keeps_the_themes_buttons(tmp_path):
-    repository = {"url": "https://gitlab.com/group/part/name.git"}
-    configure(own_book(tmp_path), repository=repository, html={"use_issues_button": True})
-    write(tmp_path / "pyproject.toml", "")
-    config = Config(tmp_path)
-    assert config.repository.project == "group/part/name" and config.get("html.use_issues_button")
-    assert config.notes == ["the chapters get Binder and Colab buttons only on github.com"]
+@pytest.mark.parametrize(
+    ("url", "kept"),
+    [
+        ("https://gitlab.com/group/part/name.git", True),
+        ("https://git.invalid/o/n", False),
+        ("", False),
+    ],
+)
+def test_the_themes_buttons_stay_only_where_they_lead_somewhere(url, kept, tmp_path, capsys):
+    buttons = {"html": {"use_issues_button": True}, "launch_buttons": {"thebe": True}}
+    configure(own_book(tmp_path), repository={"url": url}, **buttons)
+    options = settings.for_the_stage(Config(tmp_path), bats_live_folder="")
+    assert ("use_issues_button" in options["html"]) == ("launch_buttons" in options) == kept
+    assert options["repository"]["url"] == (url.removesuffix(".git") if kept else "")
+    assert ("buttons need a repository.url" in capsys.readouterr().out) != kept
 
 
 @pytest.mark.parametrize(

@@ -98,7 +98,7 @@ def test_each_output_that_a_page_may_not_show_gets_a_note(built, page):
 
 def test_what_is_skipped_gets_a_note(built):
     assert "note: book/mine.md is skipped" in built[1]
-    assert "note: html.use_repository_button needs a repository.url" in built[1]
+    assert "note: the theme's buttons need a repository.url" in built[1]
 
 
 def test_markdown_works_as_in_jupyter(built, page):

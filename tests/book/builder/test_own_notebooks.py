@@ -11,7 +11,6 @@ import pytest
 from books import article, bats_book, code, files, own_book, pdf_text, prose, save, with_pdf
 
 from bats_book import cli
-from bats_book.builder import rendering
 
 DOT = (  # a PNG of one pixel
     "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAA"
@@ -165,8 +164,3 @@ def test_what_cannot_be_built_is_refused_by_name(listed, only, message, tmp_path
     assert cli.main(["build", "--source", str(tmp_path), "--out", str(out), "--only", only]) == 2
     assert message in capsys.readouterr().err
     assert not out.exists()
-
-
-def test_a_pdf_needs_no_make(monkeypatch):
-    monkeypatch.setattr(shutil, "which", lambda tool: None if tool == "make" else tool)
-    assert rendering.require_tex() is None
