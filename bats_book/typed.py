@@ -3,6 +3,7 @@
 import ast
 import re
 from contextlib import suppress
+from decimal import Decimal
 from types import NoneType
 from typing import Any
 
@@ -51,7 +52,7 @@ def _numbers(example: float | None, given: Any) -> list[Any]:
     if isinstance(given, str) and _CONTINENTAL.fullmatch(text) and not is_settled:
         found += _python_number(text.replace(".", "").replace(",", "."))
     if kind is int:
-        return [int(each) for each in found if each % 1 == 0]
+        return [int(Decimal(str(each))) for each in found if each % 1 == 0]
     return list(map(float, found)) if kind is float else found
 
 

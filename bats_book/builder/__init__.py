@@ -2,6 +2,7 @@
 
 PRIVATE = ".bats-book"  # in the output folder: kept results, the stage, and room to work in
 FOLD, FOLD_END = "bats-fold", "bats-fold-end"  # classes before and after the cells of a fold
+BANNER = "bats-banner"  # the class of a notice that belongs under a page's title
 NOTE = "NOTE: "  # a warning of our Sphinx extension that starts so does not fail the build
 
 

@@ -5,14 +5,13 @@ import hashlib
 import mimetypes
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from .. import markup
 from . import FOLD, FOLD_END, note, pages
-from .notebook import TITLE, Cell, is_removed, number, prose, record, records, tags, title_cell
+from .notebook import Cell, is_removed, number, prose, record, records, tags, title_cell
 
 _CLAIM_LINK = (
     r"\[(?P<text>(?:[^][]|\[[^][]*\])*)\]\((?:[\w.%-]+\.(?:ipynb|md))?#claim-(?P<id>[\w-]+)\)"
@@ -25,7 +24,7 @@ _ANCHOR = re.compile(r'<a id="([\w-]+)"></a>')
 
 
 def page(
-    name: str, cells: list[Cell], banner: str, buttons: str, facts: Mapping[str, Any], folder: Path
+    name: str, cells: list[Cell], buttons: str, facts: Mapping[str, Any], folder: Path
 ) -> list[tuple[int, Cell]]:
     """The cells for MyST-NB, each with the number of the author's cell that it comes from.
 
@@ -50,7 +49,7 @@ def page(
             return [cell]
         text = _without_attachments(cell, folder)
         if cell is opening:
-            text = "\n\n".join([under_title(text, banner), *answers, buttons])
+            text = "\n\n".join([text, *answers, buttons])
         if "statement" in tags(cell):
             text = _statement(text)
         if folded:  # a section cannot begin inside a fold
@@ -58,13 +57,13 @@ def page(
         return [{**prose(_with_verdicts(text, facts)), "metadata": cell["metadata"]}]
 
     shown = []
-    for passage in _passages(cells):
-        folded = bool(passage.line)
-        body = [(number(cell), each) for cell in passage.cells for each in converted(cell, folded)]
+    for kind, line, group in _passages(cells):
+        folded = bool(line)
+        body = [(number(cell), each) for cell in group for each in converted(cell, folded)]
         if folded and not all(is_removed(cell) for _, cell in body):
-            style = {"class-container": f"{FOLD} bats-{passage.kind}"}
-            start = markup.directive("dropdown", passage.line, "", **style)
-            if passage.kind == "audit" and claims:
+            style = {"class-container": f"{FOLD} bats-{kind}"}
+            start = markup.directive("dropdown", line, "", **style)
+            if kind == "audit" and claims:
                 start = f"{pages.verdict_table(claims)}\n\n{start}"
             end = markup.directive("div", FOLD_END, "")
             body = [(body[0][0], prose(start)), *body, (body[-1][0], prose(end))]
@@ -91,15 +90,6 @@ def _statement(text: str) -> str:
     targets = "".join(f"({label})=\n" for label in _ANCHOR.findall(title))
     title = _unadorned(_ANCHOR.sub("", title))
     return targets + markup.directive("admonition", title, body, **{"class": "bats-statement"})
-
-
-def under_title(text: str, notice: str) -> str:
-    """A page with something put right under its title."""
-    front_matter = re.match(r"(?s)---\r?\n.*?\n---", text)
-    title = TITLE.search(text, front_matter.end() if front_matter else 0)
-    return (
-        f"{text[: title.end()]}\n\n{notice}\n\n{text[title.end() :]}" if title and notice else text
-    )
 
 
 def _code(cell: Cell, facts: Mapping[str, Any]) -> list[Cell]:
@@ -161,36 +151,27 @@ def _without_attachments(cell: Cell, folder: Path) -> str:
     return text
 
 
-@dataclass
-class _Passage:
-    """Cells that follow each other. They are folded behind ``line``, if there is one."""
-
-    kind: str  # "plain", "solution", "fold" or "audit"
-    line: str
-    cells: list[Cell]
-
-
-def _passages(cells: list[Cell]) -> list[_Passage]:
-    """Group a chapter's cells by their tags.
+def _passages(cells: list[Cell]) -> list[tuple[str, str, list[Cell]]]:
+    """Group a chapter's cells by their tags: each group's kind, the line that folds it, its cells.
 
     ``fold`` starts a fold with its first paragraph for a line, and ``in-fold`` continues it. All
     that follows the cell with the tag ``audit`` is one fold, whatever its tags.
     """
-    found = [_Passage("plain", "", [])]
+    found: list[tuple[str, str, list[Cell]]] = [("plain", "", [])]
     for index, cell in enumerate(cells):
-        labels, last = tags(cell), found[-1].kind
+        labels, (last, _, group) = tags(cell), found[-1]
         if "audit" in labels:
-            evidence = _Passage("audit", _EVIDENCE, cells[index + 1 :])
-            return [*found, _Passage("plain", "", [cell]), evidence]
+            evidence = ("audit", _EVIDENCE, cells[index + 1 :])
+            return [*found, ("plain", "", [cell]), evidence]
         if "fold" in labels and cell["cell_type"] == "markdown":
             line, _, rest = cell["source"].strip().partition("\n\n")
-            found.append(_Passage("fold", _unadorned(line), [{**cell, "source": rest}]))
+            found.append(("fold", _unadorned(line), [{**cell, "source": rest}]))
         elif _CONTINUED_BY.get(last) in labels:
-            found[-1].cells.append(cell)
+            group.append(cell)
         elif "solution" in labels:
-            found.append(_Passage("solution", "Solution", [cell]))
+            found.append(("solution", "Solution", [cell]))
         else:
-            found.append(_Passage("plain", "", [cell]))
+            found.append(("plain", "", [cell]))
     return found
 
 

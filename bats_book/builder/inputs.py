@@ -76,8 +76,6 @@ class Inputs:
         stamps, written = dict[str, str | None](), []
         for name, mark in map(json.loads, listing.splitlines()):
             path = Path(name)
-            if path in (self.source, self.source / "notebooks"):  # the survey has their files
-                continue
             if is_inside := path.is_relative_to(self.source):
                 name = path.relative_to(self.source).as_posix()
             if mark == WRITTEN or (mark is None and path.exists()):
@@ -88,9 +86,16 @@ class Inputs:
 
     def touched(self, opened: Opened) -> set[str]:
         """The files that have been saved since a kernel read or made them."""
-        return {
-            name for name, then in opened["stamps"].items() if then != stamp(self.source / name)
-        }
+
+        def differs(name: str, then: str | None) -> bool:
+            now = stamp(self.source / name)
+            if name not in (".", "notebooks"):
+                return now != then
+            # The survey has the rest of these two folders, and lets a notebook write there.
+            new_or_gone = {*str(now).split("/")} ^ {*str(then).split("/")}
+            return any(each.endswith((".log", ".ipynb")) for each in new_or_gone)
+
+        return {name for name, then in opened["stamps"].items() if differs(name, then)}
 
     def record(self, lists: list[Opened]) -> dict[str, Any]:
         """For `changed`, at a build's end. One that has read a file from before an edit fails."""

@@ -28,13 +28,11 @@ _CACHES = ("*.nbi", "*.nbc", "fontlist-*")  # Numba's and Matplotlib's
 def started(folder: Path, work: Path, variables: dict[str, str]) -> Iterator[KernelManager]:
     """A kernel in ``folder``, on this very Python. It leaves `log` and `opened` in ``work``."""
     command = [sys.executable, "-m", __name__, str(folder), "-f", "{connection_file}"]
-    (work / "ours").mkdir()
-    (work / "ours" / "kernel.json").write_text(json.dumps({"argv": command, "language": "python"}))
-    kernel = KernelManager(
-        kernel_name="ours",
-        kernel_spec_manager=KernelSpecManager(kernel_dirs=[str(work)]),
+    kernel: Any = KernelManager(
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),  # it knows only ipykernel's own
         client_class="jupyter_client.asynchronous.AsyncKernelClient",
     )
+    kernel.kernel_spec.argv = command
     # Jupyter picks free TCP ports and lets go of them before its kernel starts. Another kernel that
     # starts at that moment can take one, and then this one never answers.
     if sys.platform != "win32" and len(bytes(work / "socket")) <= LONGEST_SOCKET_PATH:
@@ -74,8 +72,10 @@ def watch(listing: str) -> None:
     unwatched, seen = ["/proc", "/sys", "/dev", os.path.dirname(os.__file__), *packages], set()
 
     def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        if event not in _EVENTS or (event != "open" and arguments[0] in sys.path):  # an import
+        if event not in _EVENTS:
             return
+        if event != "open" and "importlib" in sys._getframe(1).f_code.co_filename:
+            return  # an import lists folders too
         with suppress(OSError, TypeError, ValueError):  # it is no file's name
             name = os.path.abspath(os.fsdecode(arguments[0]))
             path = Path(source_from_cache(name) if name.endswith(".pyc") else name)

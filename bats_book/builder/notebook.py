@@ -44,8 +44,9 @@ def is_removed(cell: Cell) -> bool:
 
 
 def title_cell(cells: list[Cell]) -> Cell | None:
-    """The first Markdown cell that has a top-level heading."""
-    shown = (cell for cell in cells if cell["cell_type"] == "markdown" and not is_removed(cell))
+    """The first Markdown cell in sight that has a top-level heading."""
+    texts = (cell for cell in cells if cell["cell_type"] == "markdown")
+    shown = (cell for cell in texts if not is_removed(cell) and "fold" not in tags(cell))
     return next((cell for cell in shown if TITLE.search(cell["source"].split("```")[0])), None)
 
 

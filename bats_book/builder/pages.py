@@ -6,6 +6,7 @@ from typing import Any
 
 from ..live import checked_kind, opening_tag
 from ..markup import claim_text, directive, table, verdict_words
+from . import BANNER
 
 
 def figure(name: str, alt: str, caption: str, live: str = "", width: int = 560) -> str:
@@ -54,6 +55,6 @@ def verdict_box(claim: Mapping[str, Any]) -> str:
     return directive("admonition", heading, claim_text(claim), **style)
 
 
-def banner(text: str) -> str:
-    """A notice under a page's title."""
-    return directive("div", "bats-banner", text) if text else ""
+def banners(texts: Iterable[str]) -> str:
+    """Notices for the end of a page. Our Sphinx extension moves them under its title."""
+    return "".join(f"\n\n{directive('div', BANNER, text)}" for text in texts)

@@ -3,8 +3,8 @@
 import os
 import re
 import signal
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from . import PRIVATE
@@ -39,22 +39,14 @@ def require_free(out: Path, names: Iterable[str]) -> None:
             raise ValueError(f"cannot write to {path.parent}; allow that or change --out")
 
 
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    before = {kind: signal.signal(kind, signal.SIG_IGN) for kind in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        for kind, handler in before.items():
-            signal.signal(kind, handler)
-
-
 def publish(finished: Path, out: Path) -> None:
     """Replace the last build's files by those in ``finished``."""
     new, old = names_in(finished), set(_ours(out))
     require_free(out, sorted(new | old))
     write_json(finished / _PUBLISHED, {name: digest(finished / name) for name in sorted(new)})
-    with _uninterrupted():
+    with ExitStack() as afterwards:
+        for kind in signal.SIGINT, signal.SIGTERM:  # nothing may interrupt the move
+            afterwards.callback(signal.signal, kind, signal.signal(kind, signal.SIG_IGN))
         write_json(out / _MOVING, sorted(new | old))
         for name in *new, _PUBLISHED:
             (out / name).parent.mkdir(parents=True, exist_ok=True)

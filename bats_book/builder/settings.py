@@ -8,6 +8,7 @@ from sphinx.util import texescape
 
 from . import note
 from .config import Config
+from .files import digest
 
 EXTRA = "_extra"  # what the site gets as it is; all pages would load a script in `_static`
 # Warnings fail a build, but not these, which ordinary notebooks cause.
@@ -76,8 +77,11 @@ def _find_files(options: dict[str, Any], source: Path) -> None:
     """A path may start in `book/`, as the pages' do, or beside `_config.yml`."""
 
     def found(path: str) -> str:
-        is_beside = (source / path).exists() and not (source / "book" / path).exists()
-        return str(source / path) if is_beside else path
+        for file in source / "book" / path, source / path:
+            if file.is_file():  # it may be off the stage, where nothing would notice an edit
+                options["sphinx"]["config"]["bats_made_by"] += digest(file)
+                return str(file)
+        return path
 
     for section, key in (options, "logo"), (options["html"], "favicon"):
         if key in section:

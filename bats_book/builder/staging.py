@@ -15,7 +15,7 @@ from .. import live, markup
 from . import chapters, downloads, files, note, pages, settings, templates
 from .config import Config
 from .execution import Job
-from .notebook import Notebook, as_notebook, without_removed
+from .notebook import Notebook, as_notebook, prose, without_removed
 
 LINES_PER_CELL = 10_000  # MyST-NB counts a notebook's lines as if cell n began at n times this
 _QUICK = "**Quick build.** The numbers come from small runs, not the paper's scale."
@@ -48,8 +48,7 @@ def lay_out(config: Config, facts: Mapping[str, Any], products: Path, draft: Pat
             notebook = Notebook.read(book / name)
             saved = without_removed(notebook.as_saved(), config.execution(notebook))
             files.write_json(draft / name, saved)
-    notice = "\n\n".join(map(pages.banner, _notices(facts)))
-    templates.fill_in(book, draft, notice, facts)
+    templates.fill_in(book, draft, pages.banners(_notices(facts)), facts)
     for job in jobs.values():
         _write_chapter(job, facts, draft)
 
@@ -64,8 +63,8 @@ def _write_chapter(job: Job, facts: Mapping[str, Any], draft: Path) -> None:
     else:
         content = as_notebook([cell for cell in job.cells if cell["cell_type"] != "code"], {})
         banners = ["**Not executed.** This build left the chapter out, so its results are missing."]
-    banner = "\n\n".join(map(pages.banner, banners))
-    numbered = chapters.page(name, content["cells"], banner, buttons, facts, draft)
+    numbered = chapters.page(name, content["cells"], buttons, facts, draft)
+    numbered.append((1, prose(pages.banners(banners))))
     cells = [{**cell, "id": f"cell-{index}"} for index, (_, cell) in enumerate(numbered)]
     starts = [number * LINES_PER_CELL for number, _ in numbered]  # for Sphinx's warnings
     metadata = {**content["metadata"], "source_map": starts}

@@ -10,7 +10,7 @@ import jinja2
 
 from .. import BuildError, markup
 from ..claims import VERDICTS
-from . import chapters, pages
+from . import pages
 from .files import names_in, read_text
 
 # A `<<` that its paragraph does not close is text, such as a shift. Jinja sees a stand-in for it.
@@ -18,8 +18,8 @@ _UNCLOSED = re.compile(r"<<(?!(?:.|\n(?!\s*\n))*?>>)")
 _STAND_IN = "\ufdd0"  # Unicode keeps this code free of any character
 
 
-def fill_in(book: Path, folder: Path, notice: str, facts: Mapping[str, Any]) -> None:
-    """Write the Markdown pages of ``book`` into ``folder``, with ``notice`` under each title."""
+def fill_in(book: Path, folder: Path, ending: str, facts: Mapping[str, Any]) -> None:
+    """Write the Markdown pages of ``book`` into ``folder``, and ``ending`` after each."""
     templates = jinja2.Environment(  # braces belong to TeX and MyST
         "<%", "%>", "<<", ">>", "<#", "#>", trim_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -38,4 +38,4 @@ def fill_in(book: Path, folder: Path, notice: str, facts: Mapping[str, Any]) -> 
                 f"book/{name}, line {lines[-1]}, could not be filled in: {error}\n"
                 "Text between <% raw %> and <% endraw %> is left as it is."
             ) from None
-        (folder / name).write_bytes(chapters.under_title(text, notice).encode())
+        (folder / name).write_bytes((text + ending).encode())

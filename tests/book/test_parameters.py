@@ -49,6 +49,7 @@ WHOLES, FLOATS = "sizes = [1]", "shares = [0.5]"
     [
         *((WHOLE, text, 2500) for text in ("2,500", "2.500", " 2,500 ", "+2,500")),
         (WHOLE, "1,000", 1000),
+        (WHOLE, "1e23", 10**23),
         (WHOLE, "-2,050", -2050),
         (WHOLE, "1.000.000", 10**6),
         *((f"rounds = {default}", "2,500", 2500) for default in ("10", "1e6")),

@@ -9,7 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from ... import live
-from .. import FOLD, FOLD_END, NOTE
+from .. import BANNER, FOLD, FOLD_END, NOTE
 from . import jupyter, paper, rewriting
 
 _NOT_EXECUTED = " Any output below was saved with the page, and may be out of date."
@@ -32,11 +32,19 @@ def _mark_unexecuted_code(app: Sphinx, doctree: nodes.document) -> None:
     if app.config.bats_chapters.get(app.env.docname) or not any(cells):
         return
     words = nodes.paragraph("", "", nodes.strong("", "Not executed."), nodes.Text(_NOT_EXECUTED))
-    banner = nodes.container("", words, classes=["bats-banner"], is_div=True)
-    (doctree.next_node(nodes.section) or doctree).insert(1, banner)
+    doctree.insert(0, nodes.container("", words, classes=[BANNER], is_div=True))
     if app.env.docname not in app.config.bats_chapters:
         advice = "its cells are not executed; only a .ipynb file in notebooks/ is"
         logging.getLogger(__name__).warning(f"{NOTE}{advice}", location=app.env.docname)
+
+
+def _lift_banners(app: Sphinx, doctree: nodes.document) -> None:
+    """Put each under the page's first heading, and once, though a page includes another."""
+    found = [each for each in doctree.findall(nodes.container) if BANNER in each["classes"]]
+    for banner in found:
+        banner.parent.remove(banner)
+    top = doctree.next_node(nodes.section) or doctree
+    top[1:1] = {banner.astext(): banner for banner in found}.values()
 
 
 def _adjust_page(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
@@ -83,7 +91,8 @@ def setup(app: Sphinx) -> None:
     app.add_post_transform(jupyter.Links)
     app.add_post_transform(paper.LeaveOut)
     app.connect("doctree-read", _fill_folds, priority=100)
-    app.connect("doctree-read", _mark_unexecuted_code)
+    app.connect("doctree-read", _mark_unexecuted_code, priority=200)
+    app.connect("doctree-read", _lift_banners, priority=300)
     app.connect("doctree-read", rewriting.compare_outline, priority=900)
     app.connect("env-updated", rewriting.pages_to_write)
     app.connect("doctree-resolved", jupyter.publish_embedded_files)

@@ -1,5 +1,7 @@
 """Sphinx writes only the edited pages, though others show their titles and link to them."""
 
+import re
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
@@ -10,11 +12,13 @@ from ..files import names_in
 
 _QUOTED = nodes.title, nodes.caption, nodes.term, nodes.rubric, nodes.raw
 _SHARED = "ids", "names", "label", "uri", "reftarget", "entries"
+_NOT_IN_THE_TREE = re.compile(rb'"scrapbook"|bibliography(}|::)')  # glued values, citations' labels
 
 
 def compare_outline(app: Sphinx, doctree: nodes.document) -> None:
     """All of a page that other pages or files may depend on. If that changes, all are written."""
-    outline: list[Any] = []
+    source = Path(app.env.doc2path(app.env.docname)).read_bytes()
+    outline: list[Any] = [source] if _NOT_IN_THE_TREE.search(source) else []
     for node in doctree.findall(nodes.Element):
         outline += [node.astext()] if isinstance(node, _QUOTED) else []
         outline += filter(None, map(node.get, _SHARED))

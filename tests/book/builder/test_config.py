@@ -212,7 +212,7 @@ def test_binder_gets_no_button_where_it_would_find_no_environment(tmp_path):
 def test_the_themes_buttons_stay_only_where_they_lead_somewhere(url, kept, tmp_path, capsys):
     buttons = {"html": {"use_issues_button": True}, "launch_buttons": {"thebe": True}}
     configure(own_book(tmp_path), repository={"url": url}, **buttons)
-    options = settings.for_the_stage(Config(tmp_path), bats_live_folder="")
+    options = settings.for_the_stage(Config(tmp_path), bats_live_folder="", bats_made_by="")
     assert ("use_issues_button" in options["html"]) == ("launch_buttons" in options) == kept
     assert options["repository"]["url"] == (url.removesuffix(".git") if kept else "")
     assert ("buttons need a repository.url" in capsys.readouterr().out) != kept

@@ -99,6 +99,25 @@ def test_whatever_a_kernel_reads_is_watched_and_what_it_writes_is_not(book, tmp_
 
 
 @slow
+def test_a_folder_that_a_notebook_lists_is_watched_wherever_it_is(book, tmp_path):
+    (tmp_path / "lib").mkdir()
+    listed = "[os.listdir(each) for each in ('.', '..', sys.path[-1])]"
+    execute(book, f"import os, sys; sys.path.append({str(tmp_path / 'lib')!r}); {listed}")
+    for name in "notebooks/new.ipynb", "notebooks/new.log", "new.log", "../lib/new":
+        assert is_reused(book)
+        write(book / name, "")
+        assert not is_reused(book)
+        (book / name).unlink()
+
+
+@slow
+def test_one_that_only_its_imports_list_is_not(book):
+    execute(book, "import importlib.metadata, bats_core; importlib.metadata.version('numpy')")
+    save(book, "another")
+    assert is_reused(book)
+
+
+@slow
 @pytest.mark.parametrize("name", ["notebooks/a.txt", "a.txt", "book/a.txt"])
 def test_a_file_that_is_saved_during_a_build_fails_it_and_leaves_no_result(name, book):
     write(book / name, "1")

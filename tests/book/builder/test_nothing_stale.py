@@ -7,7 +7,7 @@ import shutil
 import pytest
 from books import ROOT, article, bats_book, code, configure, own_book, prose, save, write
 
-from bats_book.builder import chapters, templates
+from bats_book.builder import templates
 
 pytestmark = pytest.mark.slow
 LINKS = """[heading](#A-Part-(One)) [anchor](#spot) <a id="spot"></a>
@@ -75,6 +75,25 @@ def built(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
+def partial(tmp_path_factory):
+    """A build that leaves a chapter out, so that each page needs a banner."""
+    book = own_book(
+        tmp_path_factory.mktemp("partial"), "front", "second", "includes", "folded", "a"
+    )
+    for name, text in {
+        "front": "---\n# a comment\nsubtitle: x\n---\n# Title\nWords",
+        "second": "## Title\n\n```python\n# a comment\n```",
+        "includes": "# Title\n\n```{include} part.md\n```",
+        "part": "Words",
+    }.items():
+        write(book / "book" / f"{name}.md", text)
+    save(book, "folded", prose("# Title\n\nWords", "fold"), code("1"))
+    save(book, "a", prose("# A"))
+    bats_book("build", "--only", "a", cwd=book)
+    return book
+
+
+@pytest.fixture(scope="module")
 def page(built):
     return article(built[0], "mine")
 
@@ -123,9 +142,11 @@ def test_every_page_is_read_and_filled_in(built):
     assert "Café" in article(built[0], "old").text
 
 
-def test_a_banner_goes_under_the_title_and_not_into_the_front_matter():
-    page = chapters.under_title("---\n# a comment\n---\n# Title\nWords", "Banner")
-    assert page.split() == ["---", "#", "a", "comment", "---", "#", "Title", "Banner", "Words"]
+@pytest.mark.parametrize("name", ["front", "second", "includes", "folded"])
+def test_a_banner_comes_once_and_right_after_the_first_heading(name, partial):
+    page = article(partial, name)
+    (banner,) = page.select(".bats-banner")
+    assert banner.find_previous_sibling().name == "h1"
 
 
 def test_a_page_that_is_not_in_utf_8_is_named(tmp_path):
