@@ -74,10 +74,14 @@ def test_a_large_sweep_holds_a_few_trees_at_a_time():
     assert peak_memory(sweep_and_read) < 6 * 24 * tree.size
 
 
+def peak_of_search(rounds):
+    return peak_memory(lambda: bats.search(TREE, POLICY, rounds, progress=False))
+
+
 def test_memory_does_not_grow_with_rounds():
-    short = peak_memory(lambda: bats.search(TREE, POLICY, 1_100_000))  # past the table's end
-    long = peak_memory(lambda: bats.search(TREE, POLICY, 11_100_000))
-    assert (long - short) / 10**7 < 1 / 8  # not a bit a round; other threads' memory counts too
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as alone:  # no other threads
+        short, long = alone.map(peak_of_search, [1_100_000, 11_000_000])  # past the table's end
+    assert long < 1.02 * short
 
 
 @pytest.mark.parametrize("call", ["search(*endless)", "sweep(*endless, seeds=50)"])
