@@ -66,7 +66,7 @@ def _exact_visits(entry: menu.Entry, c: str) -> dict[int, list[Any]]:
 
 def _policy(entry: menu.Entry) -> dict[str, Any]:
     python, shapes = entry.python, {"depth": [*map(str, DEPTHS)], "minimax": ["false", "true"]}
-    longest = _request(python, {}, MAX_ROUNDS).rule
+    longest = _request(python, {"depth": str(DEPTHS[-1])}, MAX_ROUNDS).rule
     part = _tabulated_part(longest)
     table = None if part is None else {"kind": type(part).__name__, "length": len(part.table)}
     constants = STEPS["c"] if entry.c else []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .._support.checks import Floats
 from .._support.compiled import formula
 from .base import Shape, rule
-from .intervals import Interval, IntervalPolicy, c_n, is_costly
+from .intervals import Interval, IntervalPolicy, c_n, plainly_reaches
 from .node import Node
 from .smoothness import Smoothness, as_smoothness
 
@@ -14,8 +14,8 @@ from .smoothness import Smoothness, as_smoothness
 @formula
 def bast_bound(interval: Interval, x: float, n: float, delta: float, children: float) -> float:
     """B, for a node whose n rewards have the mean x."""
-    if is_costly(interval, n) and children <= x + delta:
-        return children  # whatever c_n is
+    if plainly_reaches(interval, x, n, children - (x + delta)):
+        return children
     return min(children, x + delta + c_n(interval, x, n))
 
 

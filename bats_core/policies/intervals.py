@@ -12,7 +12,7 @@ from .._support.processor import rarely
 from .base import Policy, Shape
 from .tables import empty_table, look_up, tabulated
 
-TABLE = 1 << 16  # few nodes need the interval of a larger count
+TABLE = 1 << 16  # in a tree of more nodes than this, few need the interval of a larger count
 WIDTHS = {"paper": 1.0, "hoeffding": 0.5, "kl": 1.0}  # each as a multiple of its formula's
 
 
@@ -71,9 +71,12 @@ def c_n(interval: Interval, x: float, n: float) -> float:
 
 
 @formula
-def is_costly(interval: Interval, n: float) -> bool:
-    """Whether c_n takes more than a look at the table."""
-    return interval.kl or n >= len(interval.table)
+def plainly_reaches(interval: Interval, x: float, n: float, c: float) -> bool:
+    """Whether c_n, where it takes more than a look at the table, is at least c by a quick test."""
+    if rarely(interval.kl):  # kl(x, x + c) <= c^2 / (2 v), with some room for rounding
+        v = min(x * (1 - x), (x + c) * (1 - x - c))
+        return c <= 0 or c * c + 1e-12 < 1.999 * v * look_up(interval, n)
+    return n >= len(interval.table) and c <= 0
 
 
 class IntervalPolicy(Policy):
@@ -96,4 +99,5 @@ class IntervalPolicy(Policy):
     def _interval(self, shape: Shape, nodes: int, rounds: int) -> Interval:
         # With an opponent a node needs both tails. The paper's interval is wide enough already.
         tails = 2.0 if shape.minimax and self.interval != "paper" else 1.0
-        return tabulated(Interval(empty_table(min(rounds, TABLE)), tails * nodes, *self._settings))
+        table = empty_table(min(rounds, TABLE) if nodes > TABLE else rounds)
+        return tabulated(Interval(table, tails * nodes, *self._settings))

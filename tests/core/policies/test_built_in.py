@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import bats_core as bats
+from bats_core.policies.bast import bast_bound
+from bats_core.policies.intervals import Interval, c_n
 from bats_core.theory import modified_coefficients
 
 
@@ -62,3 +64,14 @@ def test_with_an_opponent_each_tail_gets_half_of_beta(interval):
 
     assert leaf(0.1, True) == pytest.approx(leaf(0.05, False), rel=1e-12)
     assert leaf(0.1, True) > leaf(0.1, False)
+
+
+@pytest.mark.parametrize("width", [0, 1e-6, 0.1, 1])
+@pytest.mark.parametrize("n", [1.0, 30.0, 1e4, 1e12])
+def test_sparing_the_kl_interval_never_changes_a_bound(width, n):
+    interval = Interval(np.empty(0), 100.0, 0.05, width, kl=True)
+    for x in [0, 1e-6, *np.linspace(0.02, 0.98, 25), 1 - 1e-6, 1]:
+        c = c_n(interval, x, n)
+        for share in -1, 0, 0.5, 0.9, 0.999, 1, 1 + 1e-9, 1.001, 2, 1e3:
+            children = x + 0.1 + share * c
+            assert bast_bound(interval, x, n, 0.1, children) == min(children, x + 0.1 + c)
