@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ._support import checks
 from ._support.checks import Floats
 
-MAX_DEPTH = 25  # a search holds 49 bytes per leaf of a binary tree: 1.6 GB at this depth
+MAX_DEPTH = 25  # a search holds 52 bytes per leaf of a binary tree: 1.7 GB at this depth
 REWARDS = ("bernoulli", "exact")
 TIES = ("random", "first", "last")
 

@@ -1,8 +1,8 @@
 """The twin of `loop.py` for binary trees without an opponent: the same rounds, written for speed.
 
-A mispredicted branch or a cache miss costs more than the arithmetic of a whole level. So each node
-remembers its favourite child, chosen without a branch when B is updated, and the descent reads one
-byte a level. All of this runs only when compiled.
+A mispredicted branch or a cache miss costs more than the arithmetic of a whole level. So the
+choices are made without a branch when B is updated, and ``node + jumps[node]`` is where they lead:
+to a child or further down. A jump of 0 is a tie. All of this runs only when compiled.
 """
 
 from collections.abc import Callable
@@ -19,7 +19,6 @@ from .loop import sample, tie_breaker
 from .score import keep_score, note_margin
 from .state import Problem, State
 
-TIED = 2  # in place of a favourite child, 0 or 1
 COLUMNS = BOUND + 1  # of a node
 DEEP = 17  # from this depth on, a tree is too large for the processor's cache
 CACHED = 10  # but this many of its levels stay there
@@ -37,18 +36,20 @@ def twin(rule: Any, problem: Problem) -> Callable[..., None] | None:
 
 
 def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
-    """For any rule: one pass from the leaf up counts the reward and renews B."""
+    """For any rule: one pass from the leaf up counts the reward and renews B.
+
+    A jump goes all the way to a leaf or a tie, unless the tree is deep and must be fetched ahead.
+    """
     nodes, path = state.nodes, state.path
     if nodes.shape[1] != COLUMNS:  # never so; but the compiler now knows the length of a row
         return
     for t in range(len(draws)):
-        node = _select(problem, state, draws[at(t), 0])
-        leaves[at(t)] = node
+        node = end = leaves[at(t)] = _select(problem, state, draws[at(t), 0])
         reward = sample(problem, at(node), draws[at(t), 1])
 
         below = np.inf
         for depth in range(problem.depth, 0, -1):
-            parent = path[at(depth - 1)]
+            path[at(depth)], parent = node, (node - 1) >> 1
             p = nodes[at(parent), VISITS] + 1  # its own turn to be counted comes next
             count(nodes, at(node), reward)
             own = bound(rule, seen(problem, nodes, at(node), p, depth, below, 0))
@@ -62,7 +63,10 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
                     below = max(nodes[first_child, BOUND], nodes[first_child + at(1), BOUND])
                 nodes[other, BOUND] = bound(rule, seen(problem, nodes, other, p, depth, below, 0))
             others = nodes[other, BOUND]
-            state.favourites[at(parent)] = _favourite(node, own, others)
+            if depth < problem.depth < DEEP:
+                end = _choose(state, parent, own, others, end, other + state.jumps[other])
+            else:
+                end = _choose(state, parent, own, others, node, other)
             node, below = parent, max(own, others)
 
         count(nodes, at(0), reward)
@@ -83,8 +87,7 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
     if nodes.shape[1] != COLUMNS:  # as above
         return
     for t in range(len(draws)):
-        leaf = _select(problem, state, draws[at(t), 0])
-        leaves[at(t)] = leaf
+        leaf = leaves[at(t)] = _select(problem, state, draws[at(t), 0])
         reward = sample(problem, at(leaf), draws[at(t), 1])
 
         count(nodes, at(0), reward)
@@ -99,7 +102,7 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
             own = part(both, 0)
             others = part(both, 1) if m > 0 or bounds_unvisited(rule) else np.inf
             nodes[at(node), BOUND], nodes[other, BOUND] = own, others
-            state.favourites[at(parent)] = _favourite(node, own, others)
+            _choose(state, parent, own, others, node, other)
             parent, p = node, n
 
         if problem.check_bounds or t == len(draws) - 1:  # the root is paired with itself
@@ -117,10 +120,12 @@ def _sibling(node: int) -> Any:
 
 
 @formula
-def _favourite(node: int, own: float, others: float) -> int:
-    """The action that is ahead, from the B of one child and of its sibling."""
-    is_first, is_ahead = node & 1, signed(own > others)
-    return TIED if own == others else is_first ^ is_ahead
+def _choose(state: State, parent: int, own: float, others: float, end: int, rival: Any) -> int:
+    """Aim a node's jump by its children's B, at ``end`` or ``rival``. Returns where it lands."""
+    end = end if own > others else signed(rival)
+    end = parent if own == others else end
+    state.jumps[at(parent)] = end - parent
+    return end
 
 
 @formula
@@ -138,18 +143,18 @@ def _watch_bounds(problem: Problem, state: State) -> None:
 
 @formula
 def _select(problem: Problem, state: State, draw: float) -> int:
-    """Follow the favourites to a leaf."""
-    node, tie = 0, tie_breaker(problem.ties, draw)
+    """Follow the jumps to a leaf. If each goes down one level, ``path`` is then the trajectory."""
+    node, step, tie = 0, 0, tie_breaker(problem.ties, draw)
     fetch_from = CACHED if problem.depth >= DEEP else problem.depth
-    for depth in range(problem.depth):
-        if depth >= fetch_from:
-            _fetch_ahead(problem, state, node, problem.depth - depth)
-        action = signed(state.favourites[at(node)])
-        if rarely(action == TIED):
+    while node < len(state.jumps):
+        if step >= fetch_from:
+            _fetch_ahead(problem, state, node, problem.depth - step)
+        jump = signed(state.jumps[at(node)])
+        if rarely(jump == 0):
             action = signed(tie >= 0.5)
-            tie = 2 * tie - (1.0 if tie >= 0.5 else 0.0)
-        node = 2 * node + 1 + action
-        state.path[at(depth + 1)] = node
+            jump, tie = node + 1 + action, 2 * tie - action
+        node, step = node + jump, step + 1
+        state.path[at(step)] = node
     return node
 
 
@@ -159,10 +164,10 @@ def _fetch_ahead(problem: Problem, state: State, node: int, height: int) -> None
 
     The ``width`` descendants of a node at one depth start at ``width * (node + 1) - 1``.
     """
-    favourites, nodes = state.favourites.ctypes.data, state.nodes.ctypes.data
+    jumps, nodes = state.jumps.ctypes.data, state.nodes.ctypes.data
     row = 8 * COLUMNS  # bytes
-    for descendant in (32 * node + 31, 32 * node + 62):  # the first and the last, five levels down
-        prefetch(favourites + at(descendant))
+    for descendant in (31, 47, 62):  # the first, the middle and the last, five levels down
+        prefetch(jumps + at(4 * (32 * node + descendant)))
     if height > 4:  # both ends of the children's rows
         prefetch(nodes + at(row * (2 * node + 1)))
         prefetch(nodes + at(row * (2 * node + 3) - 1))

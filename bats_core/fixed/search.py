@@ -39,7 +39,7 @@ _NO_ROUNDS = (
         path=np.empty(0, np.int64),
         score=np.empty(0),
         readings=np.empty((0, 2)),
-        favourites=np.empty(0, np.uint8),
+        jumps=np.empty(0, np.uint32),
     ),
     np.empty((0, 2)),
     np.empty(0, np.int64),
@@ -97,7 +97,7 @@ class Request:
             path=np.zeros(tree.depth + 1, np.int64),
             score=np.zeros(READINGS + 1),
             readings=np.zeros((np.count_nonzero(self.checkpoints), 2)),
-            favourites=np.full(tree.size - len(tree.means), fast.TIED, np.uint8),
+            jumps=np.zeros(tree.size - len(tree.means), np.uint32),
         )
         state.nodes[:, BOUND:] = 0 if self.rule.bounds_unvisited else np.inf
         if self.check_bounds:

@@ -34,7 +34,7 @@ class State(NamedTuple):
     path: Ints  # [D + 1]: this round's nodes
     score: Floats  # [6]
     readings: Floats  # [checkpoints, 2]: the regret and the pseudo-regret
-    favourites: NDArray[np.uint8]  # [the inner nodes]; only `fast.py` uses them
+    jumps: NDArray[np.uint32]  # [the inner nodes]; only `fast.py` uses them
 
 
 @formula

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from .._support.checks import Floats
 from .._support.compiled import formula
-from .._support.processor import pair, rarely
+from .._support.processor import pair
 
 # The columns of a node's row: sums over its rewards, and then B. With an opponent, one more column
 # follows: the minimizer's B, an upper bound on 1 - value.
@@ -43,8 +43,7 @@ def seen(
     n, total = nodes[node, VISITS], nodes[node, TOTAL]
     if player == 1:
         total = n - total
-    mean = 0.0 if rarely(n == 0) else total / n
-    return Node(mean, n, p, depth, tree.depth - depth, children, total)
+    return Node(total / max(n, 1.0), n, p, depth, tree.depth - depth, children, total)
 
 
 @formula

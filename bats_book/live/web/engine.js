@@ -8,7 +8,7 @@ const ARRAYS = {
   "float64[]": Float64Array,
   "int64[]": BigInt64Array,
   "uint64[]": BigUint64Array,
-  "uint8[]": Uint8Array,
+  "uint32[]": Uint32Array,
 };
 const product = (sizes) => sizes.reduce((a, b) => a * b, 1);
 
