@@ -51,8 +51,9 @@ def compile_kernels(store: Path) -> Path:
         # the usual code, so it gets a cache of its own.
         variables = {"NUMBA_OPT": "0", "NUMBA_CACHE_DIR": scratch, "NUMBA_DISABLE_JIT": "0"}
         made = Path(scratch, "kernels.js")
-        script = f"import gc; gc.set_threshold({processes.GC_THRESHOLD}); import {__name__}.export"
-        command = [sys.executable, "-P", "-c", f"{script} as e; e.main()", str(made)]
+        # Collecting garbage, on the way or at the exit, would free little and take a second.
+        script = f"import gc; gc.disable(); import {__name__}.export as e; e.main(); gc.freeze()"
+        command = [sys.executable, "-P", "-c", script, str(made)]
         status, log = processes.run(command, Path(scratch), variables)
         if status:
             details = "".join(f"\n    {line}" for line in log.strip().splitlines()[-8:])

@@ -12,10 +12,11 @@ import numba
 from numba import types
 
 from bats_core._support import numba_internals
-from bats_core._support.compiled import OPTIONS
+from bats_core._support.compiled import OPTIMIZING, OPTIONS
 
 TRIPLE = "wasm32-unknown-unknown"
 FEATURES = "+simd128,+nontrapping-fptoint,+sign-ext,+bulk-memory"
+INLINING = 10_000  # LLVM's threshold, high enough for every formula
 # What a page supplies: JavaScript's Math has these.
 MATH = "cbrt exp expm1 log log10 log1p log2 pow sqrt"
 TRIGONOMETRY = "acos asin atan atan2 cos cosh sin sinh tan tanh"
@@ -41,7 +42,7 @@ def _wrapper(name: str, inner: Any) -> str:
     return f"""
         declare i32 @"{inner.name}"({arguments})
         define i32 @{name}({arguments}) "wasm-export-name"="{name}" {{
-            %status = call i32 @"{inner.name}"({arguments})
+            %status = call i32 @"{inner.name}"({arguments}) noinline
             ret i32 %status
         }}"""
 
@@ -60,12 +61,14 @@ def _linked(calls: Mapping[str, tuple[Any, tuple[Any, ...]]], machine: Any) -> A
 
 def _optimize(module: Any, machine: Any) -> None:
     if hasattr(llvm, "create_pass_builder"):
-        builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(2))
+        options = llvm.create_pipeline_tuning_options(2)
+        options.inlining_threshold = INLINING
+        builder = llvm.create_pass_builder(machine, options)
         builder.getModulePassManager().run(module, builder)
     else:  # the llvmlite of Numba 0.60
         passes = llvm.create_module_pass_manager()
         llvm.create_pass_manager_builder().populate(passes)
-        passes.add_function_inlining_pass(225)  # LLVM's usual threshold
+        passes.add_function_inlining_pass(INLINING)
         passes.run(module)
 
 
@@ -73,7 +76,7 @@ def compile_module(
     exports: Mapping[str, tuple[Callable[..., None], tuple[Any, ...]]],
 ) -> tuple[bytes, dict[str, Any]]:
     """The module and its signatures, from each name's function and example arguments."""
-    if numba.config.OPT != 0:  # type: ignore[attr-defined]
+    if OPTIMIZING:
         raise RuntimeError("NUMBA_OPT must be 0, or the code is already shaped for this processor")
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
