@@ -36,7 +36,9 @@ def kl_width(x: float, radius: float) -> float:
     entropy = -x * np.log(x) - (1 - x) * np.log(1 - x) if x > 0 else 0.0
     target = radius + entropy
     # Both starts lie above the root, and kl is convex, so Newton's steps stay above it too.
-    q = min(x + np.sqrt(radius / 2), 1 - np.exp(-target / (1 - x)))
+    q = x + np.sqrt(radius / 2)
+    if q >= 1 or radius > 2 * x * q * (1 - q) ** 2:  # or else the costlier start is not the nearer
+        q = min(q, 1 - np.exp(-target / (1 - x)))
     for _ in range(50):
         if not x < q < 1:
             break
