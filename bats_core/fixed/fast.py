@@ -144,15 +144,15 @@ def _watch_bounds(problem: Problem, state: State) -> None:
 @formula
 def _select(problem: Problem, state: State, draw: float) -> int:
     """Follow the jumps to a leaf. If each goes down one level, ``path`` is then the trajectory."""
-    node, step, tie = 0, 0, tie_breaker(problem.ties, draw)
+    node, step = 0, 0
+    tie = min(signed(tie_breaker(problem.ties, draw) * 2**32), 2**32 - 1)  # a bit for each tie
     fetch_from = CACHED if problem.depth >= DEEP else problem.depth
     while node < len(state.jumps):
         if step >= fetch_from:
             _fetch_ahead(problem, state, node, problem.depth - step)
         jump = signed(state.jumps[at(node)])
         if rarely(jump == 0):
-            action = signed(tie >= 0.5)
-            jump, tie = node + 1 + action, 2 * tie - action
+            jump, tie = node + 1 + (tie >> 31 & 1), 2 * tie
         node, step = node + jump, step + 1
         state.path[at(step)] = node
     return node
