@@ -149,7 +149,7 @@ class Tree:
         start = (count - 1) // (self.arity - 1)
         return slice(start, start + count)
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The number of nodes, N."""
         return int(self.level(self.depth).stop)

@@ -62,6 +62,7 @@ class Choice:
         self.can_tie = not self.log
         self.iv: Any = _ARITHMETIC.intervals
         self._roots: dict[int, Any] = {}  # c, for each precision
+        self._ratios: dict[Any, Any] = {}  # a search comes back to the same few
 
     def follows_branch(self, m: int, g: int, s: int) -> bool:
         """Decide (*), with more and more digits until the two sides come apart or must be equal.
@@ -116,13 +117,15 @@ class Choice:
     def _ratio(self, m: int, g: int, s: Any, b: Any = None) -> Any:
         """An interval that holds the left side of (*) over the right."""
         iv, c = self.iv, self._c()
+        if (key := (iv.prec, m, g, s)) in self._ratios:
+            return self._ratios[key]
         if b is None:
             b = self._b(m + s)
         if self.puct:
             lead = c / 2 * b * (1 / iv.mpf(1 + m) - 1 / iv.mpf(1 + s))
         else:
             lead = c * iv.sqrt(b) * (1 / iv.sqrt(m) - 1 / iv.sqrt(s))
-        return lead * (self.depth * m) / g
+        return self._ratios.setdefault(key, lead * (self.depth * m) / g)
 
     def _b(self, p: Any) -> Any:
         """An interval that holds b(p)."""
