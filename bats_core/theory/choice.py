@@ -61,7 +61,6 @@ class Choice:
             self.c_squared = Fraction(repr(policy.c)) ** 2  # 0.1 is one tenth, not the float
         self.can_tie = not self.log
         self.iv: Any = _ARITHMETIC.intervals
-        self._roots: dict[int, Any] = {}  # c, for each precision
         self._ratios: dict[Any, Any] = {}  # a search comes back to the same few
 
     def follows_branch(self, m: int, g: int, s: int) -> bool:
@@ -116,15 +115,15 @@ class Choice:
 
     def _ratio(self, m: int, g: int, s: Any, b: Any = None) -> Any:
         """An interval that holds the left side of (*) over the right."""
-        iv, c = self.iv, self._c()
+        iv = self.iv
         if (key := (iv.prec, m, g, s)) in self._ratios:
             return self._ratios[key]
-        if b is None:
-            b = self._b(m + s)
+        b = self._b(m + s) if b is None else b
+        c_squared = iv.mpf(self.c_squared.numerator) / self.c_squared.denominator
         if self.puct:
-            lead = c / 2 * b * (1 / iv.mpf(1 + m) - 1 / iv.mpf(1 + s))
+            lead = iv.sqrt(c_squared) / 2 * b * (1 / iv.mpf(1 + m) - 1 / iv.mpf(1 + s))
         else:
-            lead = c * iv.sqrt(b) * (1 / iv.sqrt(m) - 1 / iv.sqrt(s))
+            lead = iv.sqrt(c_squared * b) * (1 / iv.sqrt(m) - 1 / iv.sqrt(s))
         return self._ratios.setdefault(key, lead * (self.depth * m) / g)
 
     def _b(self, p: Any) -> Any:
@@ -138,13 +137,6 @@ class Choice:
     def _undo_b(self, b: Tower) -> Tower:
         """The size of the p with this b(p)."""
         return tower.exp(b) if self.log else tower.square(b)
-
-    def _c(self) -> Any:
-        """An interval that holds c, at the present precision."""
-        iv, square = self.iv, self.c_squared
-        if iv.prec not in self._roots:
-            self._roots[iv.prec] = iv.sqrt(iv.mpf(square.numerator) / square.denominator)
-        return self._roots[iv.prec]
 
     def _least_b(self, m: int, g: int) -> Any:
         """The b(p) that (*) would need if the other child had no bonus."""
