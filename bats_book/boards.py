@@ -1,6 +1,7 @@
 """Pictures of games: a board with a note on each move, a tree of boards, and Deep Sea."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from itertools import count
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -49,24 +50,20 @@ def draw_moves(
     ax.axis("off")
 
 
-def _lines(line: Line) -> Iterator[Line]:
-    """All that begin with this one, each after those that it leads to."""
-    if not line[-1].is_terminal():
-        for action in line[-1].legal_actions():
-            yield from _lines((*line, line[-1].child(action)))
-    yield line
-
-
 def draw_tree(
     ax: Axes, top: TicTacToe, built: Collection[Move] | None = None
 ) -> dict[Line, tuple[float, float]]:
     """All that can follow a board, pale where it is not ``built``. Returns where each node is."""
     places: dict[Line, tuple[float, float]] = {}
-    leaves = 0
-    for line in _lines((top,)):
-        below = [x for other, (x, _) in places.items() if other[:-1] == line]
-        places[line] = sum(below) / len(below) if below else 1.2 * leaves, len(line) - 1
-        leaves += not below
+    columns = count(step=1.2)  # one for each finished game
+
+    def put(line: Line) -> float:
+        actions = [] if line[-1].is_terminal() else line[-1].legal_actions()
+        below = [put((*line, line[-1].child(action))) for action in actions]
+        places[line] = sum(below) / len(below) if below else next(columns), len(line) - 1
+        return places[line][0]
+
+    put((top,))
     for line, place in places.items():
         color = "black" if built is None or len(line) == 1 or line[-2:] in built else PALE
         _draw(ax, line[-1], *place, SIDE, color, 11)
@@ -74,9 +71,8 @@ def draw_tree(
             _join(ax, places[line[:-1]], place, color=color, lw=0.8)
             if built is None:
                 _shade_latest(ax, line, *place)
-    ax.set(
-        aspect="equal", xlim=(-0.4, 1.2 * leaves - 0.3), ylim=(max(map(len, places)) - 0.6, -0.4)
-    )
+    ax.set(aspect="equal", xlim=(-0.4, next(columns) - 0.3))
+    ax.set_ylim(max(map(len, places)) - 0.6, -0.4)
     ax.axis("off")
     return places
 

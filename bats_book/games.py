@@ -2,11 +2,9 @@
 
 import re
 from functools import cache, lru_cache
-from typing import Any, ClassVar, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self
 
 from bats_core.examples import _sea_payoff
-
-T = TypeVar("T")
 
 
 def in_a_row(length: int, columns: int) -> re.Pattern[str]:
@@ -79,7 +77,7 @@ class ConnectThree(ConnectFour):
 
 
 @cache
-def remembering(kind: type[T]) -> type[T]:
+def remembering(kind: type) -> type:
     """The same game, for many searches of one position: it remembers its latest answers.
 
     The lists that it returns are shared, so they must not be changed.

@@ -137,10 +137,6 @@ def _exports() -> dict[str, Any]:
     return exports
 
 
-def _constants(module: Any, names: str) -> dict[str, int]:
-    return {name: getattr(module, name) for name in names.split()}
-
-
 def main() -> None:
     """Write the script to the file that the command line names."""
     module, signatures = wasm.compile_module(_exports())
@@ -148,9 +144,9 @@ def main() -> None:
     library = {
         "wasm": base64.b64encode(module).decode(),  # inline, since file:// forbids fetch
         "signatures": signatures,
-        "columns": _constants(node, "VISITS TOTAL BOUND")
-        | _constants(state, "PSEUDO_REGRET HITTING_TIME")
-        | _constants(growing, "PARENT DEPTH SIZE"),
+        "columns": {"VISITS": node.VISITS, "TOTAL": node.TOTAL, "BOUND": node.BOUND}
+        | {"PSEUDO_REGRET": state.PSEUDO_REGRET, "HITTING_TIME": state.HITTING_TIME}
+        | {"PARENT": growing.PARENT, "DEPTH": growing.DEPTH, "SIZE": growing.SIZE},
         "colors": plots.COLORS,
         "steps": STEPS,
         "usual": menu.USUAL,

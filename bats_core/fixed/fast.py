@@ -55,7 +55,7 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
             own = bound(rule, seen(problem, nodes, at(node), p, depth, below, 0))
             nodes[at(node), BOUND] = own
 
-            other = _sibling(node)
+            other = at(((node + 1) ^ 1) - 1)  # siblings are 1 and 2, 3 and 4, and so on
             if reads_parent(rule) and (nodes[other, VISITS] > 0 or bounds_unvisited(rule)):
                 below = np.inf
                 if depth < problem.depth:
@@ -94,7 +94,7 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
         parent, p = 0, nodes[0, VISITS]
         for depth in range(1, problem.depth + 1):
             node = path[at(depth)]
-            other = _sibling(node)
+            other = at(((node + 1) ^ 1) - 1)
             count(nodes, at(node), reward)
             n, m = nodes[at(node), VISITS], nodes[other, VISITS]
 
@@ -111,12 +111,6 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
         keep_score(problem, state, reward)
         if problem.check_bounds:
             _watch_bounds(problem, state)
-
-
-@formula
-def _sibling(node: int) -> Any:
-    """Siblings are 1 and 2, 3 and 4, and so on. One higher, they differ in the last bit alone."""
-    return (at(node + 1) ^ at(1)) - at(1)
 
 
 @formula
