@@ -16,7 +16,6 @@ from bats_core._support.compiled import OPTIMIZING, OPTIONS
 
 TRIPLE = "wasm32-unknown-unknown"
 FEATURES = "+simd128,+nontrapping-fptoint,+sign-ext,+bulk-memory"
-INLINING = 10_000  # LLVM's threshold, high enough for every formula
 # What a page supplies: JavaScript's Math has these.
 MATH = "cbrt exp expm1 log log10 log1p log2 pow sqrt"
 TRIGONOMETRY = "acos asin atan atan2 cos cosh sin sinh tan tanh"
@@ -61,14 +60,12 @@ def _linked(calls: Mapping[str, tuple[Any, tuple[Any, ...]]], machine: Any) -> A
 
 def _optimize(module: Any, machine: Any) -> None:
     if hasattr(llvm, "create_pass_builder"):
-        options = llvm.create_pipeline_tuning_options(2)
-        options.inlining_threshold = INLINING
-        builder = llvm.create_pass_builder(machine, options)
+        builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(2))
         builder.getModulePassManager().run(module, builder)
     else:  # the llvmlite of Numba 0.60
         passes = llvm.create_module_pass_manager()
         llvm.create_pass_manager_builder().populate(passes)
-        passes.add_function_inlining_pass(INLINING)
+        passes.add_function_inlining_pass(225)  # LLVM's usual threshold
         passes.run(module)
 
 
@@ -87,6 +84,10 @@ def compile_module(
         for name, (function, examples) in exports.items()
     }
     whole = _linked(calls, machine)
+    _optimize(whole, machine)  # each formula once, before it is copied into its callers
+    for function in whole.functions:
+        if not function.is_declaration:
+            function.add_function_attribute("alwaysinline")
     _optimize(whole, machine)
     whole.verify()
     declared = {function.name for function in whole.functions if function.is_declaration}
