@@ -66,7 +66,7 @@ def _exact_visits(entry: menu.Entry, c: str) -> dict[int, list[Any]]:
 
 def _policy(entry: menu.Entry) -> dict[str, Any]:
     python, shapes = entry.python, {"depth": [*map(str, DEPTHS)], "minimax": ["false", "true"]}
-    longest = _request(python, {}, MAX_ROUNDS).rule
+    longest = _request(python, {"depth": str(DEPTHS[-1])}, MAX_ROUNDS).rule
     part = _tabulated_part(longest)
     table = None if part is None else {"kind": type(part).__name__, "length": len(part.table)}
     constants = STEPS["c"] if entry.c else []
@@ -137,10 +137,6 @@ def _exports() -> dict[str, Any]:
     return exports
 
 
-def _constants(module: Any, names: str) -> dict[str, int]:
-    return {name: getattr(module, name) for name in names.split()}
-
-
 def main() -> None:
     """Write the script to the file that the command line names."""
     module, signatures = wasm.compile_module(_exports())
@@ -148,9 +144,9 @@ def main() -> None:
     library = {
         "wasm": base64.b64encode(module).decode(),  # inline, since file:// forbids fetch
         "signatures": signatures,
-        "columns": _constants(node, "VISITS TOTAL BOUND")
-        | _constants(state, "PSEUDO_REGRET HITTING_TIME")
-        | _constants(growing, "PARENT DEPTH SIZE"),
+        "columns": {"VISITS": node.VISITS, "TOTAL": node.TOTAL, "BOUND": node.BOUND}
+        | {"PSEUDO_REGRET": state.PSEUDO_REGRET, "HITTING_TIME": state.HITTING_TIME}
+        | {"PARENT": growing.PARENT, "DEPTH": growing.DEPTH, "SIZE": growing.SIZE},
         "colors": plots.COLORS,
         "steps": STEPS,
         "usual": menu.USUAL,
