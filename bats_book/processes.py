@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 # At Python's usual threshold, Sphinx and Numba spend a third of their time collecting garbage.
-GC_THRESHOLD = 100_000
+GC_THRESHOLD = 1_000_000
 
 
 def environment(variables: Mapping[str, str]) -> dict[str, str]:
