@@ -1,7 +1,6 @@
 """The `bats-book` command. It exits 1 on a failure or drift, and 2 on bad input."""
 
 import argparse
-import gc
 import os
 import signal
 import sys
@@ -13,7 +12,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from . import BuildError
-from .processes import GC_THRESHOLD
+from .processes import spare_the_collector
 
 
 class _Parser(argparse.ArgumentParser):
@@ -98,7 +97,7 @@ def _run(options: argparse.Namespace) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    gc.set_threshold(GC_THRESHOLD)
+    spare_the_collector()
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     site = None  # the one that a build is to replace
     try:

@@ -1,5 +1,7 @@
 """The programs that a build starts."""
 
+import atexit
+import gc
 import os
 import subprocess
 import sysconfig
@@ -9,8 +11,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-# At Python's usual threshold, Sphinx and Numba spend a third of their time collecting garbage.
-GC_THRESHOLD = 1_000_000
+
+def spare_the_collector() -> None:
+    """Otherwise Sphinx and Numba spend a third of their time, and a slow exit, on garbage."""
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
 
 
 def environment(variables: Mapping[str, str]) -> dict[str, str]:

@@ -1,18 +1,17 @@
-import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from bats_book.processes import GC_THRESHOLD
+from bats_book.processes import spare_the_collector
 from bats_core._support.cores import cores
 
 pytest.register_assert_rewrite("books", "installs")
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
-gc.set_threshold(GC_THRESHOLD)
+spare_the_collector()
 os.environ.pop("BATS_BOOK_REPOSITORY", None)  # the workflow sets it, for the book that it publishes
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")

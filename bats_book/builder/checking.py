@@ -8,10 +8,12 @@ from typing import Any
 import scipy
 from tabulate import tabulate
 
+from bats_core._support.digest import fingerprint
+
 from ..claims import plain
 from . import PRIVATE
 from .files import read_json, reading, write_json
-from .inputs import Inputs, fingerprint
+from .inputs import Inputs
 from .notebook import Notebook, what_runs
 from .source import PACKAGED, notebooks
 

@@ -12,11 +12,13 @@ from typing import Any
 
 import nbformat
 
+from bats_core._support.digest import fingerprint
+
 from .. import FOLDER_VARIABLE, SCHEDULER_VARIABLE, BuildError
 from . import kernel, note, say
 from .config import Config
 from .files import read_json, write_json
-from .inputs import Inputs, Opened, fingerprint
+from .inputs import Inputs, Opened
 from .notebook import Notebook, as_notebook, code_cells, number, records, what_runs, without_removed
 
 KEPT_RESULTS = 3  # per notebook, so that going back to earlier parameters is free

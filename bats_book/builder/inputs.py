@@ -3,7 +3,6 @@
 Every file of the book's folder counts, but for the prose. So does any other that a kernel opens.
 """
 
-import hashlib
 import json
 import os
 import re
@@ -14,7 +13,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from bats_core._support.digest import source_digest
+from bats_core._support.digest import fingerprint, source_digest
 
 from .. import BuildError
 from . import PRIVATE
@@ -25,10 +24,6 @@ Opened = Mapping[str, Any]  # the "stamps" of a kernel's files, and the names of
 _NO_INPUT = re.compile(r"(^|/)\.|\.log$|^notebooks/[^/]*\.ipynb$")  # hidden files, logs, chapters
 _NAME_ONLY = "is there"
 _LARGE = 10**7  # bytes, from which a file is known by its time and size
-
-
-def fingerprint(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
 @cache

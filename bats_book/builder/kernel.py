@@ -1,7 +1,5 @@
 """A notebook's kernel: IPython's own, which also lists the files that the notebook opens."""
 
-import atexit
-import gc
 import json
 import os
 import sys
@@ -15,7 +13,7 @@ from typing import Any
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 
-from ..processes import GC_THRESHOLD, environment
+from ..processes import environment, spare_the_collector
 
 LONGEST_SOCKET_PATH = 95  # systems allow about 104 bytes, and Jupyter adds a number
 WRITTEN = "written"  # in the list, in place of a stamp
@@ -96,10 +94,9 @@ def watch(listing: str) -> None:
 if __name__ == "__main__":
     from ipykernel.kernelapp import IPKernelApp
 
-    gc.set_threshold(GC_THRESHOLD)
+    spare_the_collector()
     kernel = IPKernelApp.instance()
     kernel.initialize([*sys.argv[2:], "--HistoryManager.hist_file=:memory:"])
-    atexit.register(gc.freeze)  # or a last collection takes half a second
     watch(os.path.abspath("opened"))
     os.chdir(sys.argv[1])  # only now, or an author's file could stand in for a module
     kernel.start()

@@ -3,12 +3,13 @@
 `export.py` compiles them and tabulates their set-up. `web/` has the page's side, which only draws.
 """
 
-import hashlib
 import sys
 import tempfile
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+
+from bats_core._support.digest import fingerprint, source_digest
 
 from .. import BuildError, processes
 from .bundle import WEB, bundle
@@ -17,26 +18,15 @@ FIGURES = ("trap", "primer", "chain", "bast", "growing", "race")
 STYLE, SCRIPTS = "live.css", ("kernels.js", "live.js")  # what a page with a figure loads
 
 
-def _fingerprint(*texts: str) -> str:
-    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]
-
-
-def _digest(*patterns: str, **options: Path) -> str:
-    # Sphinx imports this package too, and should not wait for the library and Numba to load.
-    from bats_core._support.digest import source_digest
-
-    return source_digest(*patterns, **options)
-
-
 def _kernels_key() -> str:
     """Changes with all that the kernels and their tables are made from."""
-    sources = _digest("**/*.py"), _digest("*.py", folder=Path(__file__).parent)
-    return _fingerprint(*sources, *map(version, ("numba", "llvmlite", "numpy")))
+    sources = source_digest("**/*.py"), source_digest("*.py", folder=Path(__file__).parent)
+    return fingerprint(*sources, *map(version, ("numba", "llvmlite", "numpy")))
 
 
 def _checked_name(key: str, kernels: Path) -> str:
     """A file of kernels is named for its sources and for its content, so damage shows."""
-    return f"{key}-{_fingerprint(kernels.read_text('latin-1'))}.js"
+    return f"{key}-{fingerprint(kernels.read_text('latin-1'))}.js"
 
 
 def compile_kernels(store: Path) -> Path:
@@ -78,7 +68,7 @@ def opening_tag(kind: str) -> str:
 @cache
 def folder() -> str:
     """Where in `_static` the files go. It has a version, so no browser mixes two builds' files."""
-    return f"live-{_fingerprint(_kernels_key(), _digest('*.js', '*.css', folder=WEB))}"
+    return f"live-{fingerprint(_kernels_key(), source_digest('*.js', '*.css', folder=WEB))}"
 
 
 def install(kernels: Path, site: Path) -> None:

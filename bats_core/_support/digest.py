@@ -1,9 +1,16 @@
-"""Fingerprints of source code, for whatever is kept until that code changes."""
+"""Fingerprints for whatever is kept until its source changes."""
 
 import hashlib
+import json
 from pathlib import Path
+from typing import Any
 
 CORE = Path(__file__).parents[1]
+
+
+def fingerprint(*parts: Any) -> str:
+    """Of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def source_digest(*patterns: str, folder: Path = CORE) -> str:
