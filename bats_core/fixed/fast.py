@@ -55,7 +55,7 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
             own = bound(rule, seen(problem, nodes, at(node), p, depth, below, 0))
             nodes[at(node), BOUND] = own
 
-            other = at(((node + 1) ^ 1) - 1)  # siblings are 1 and 2, 3 and 4, and so on
+            other = _sibling(node)
             if reads_parent(rule) and (nodes[other, VISITS] > 0 or bounds_unvisited(rule)):
                 below = np.inf
                 if depth < problem.depth:
@@ -94,7 +94,7 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
         parent, p = 0, nodes[0, VISITS]
         for depth in range(1, problem.depth + 1):
             node = path[at(depth)]
-            other = at(((node + 1) ^ 1) - 1)
+            other = _sibling(node)
             count(nodes, at(node), reward)
             n, m = nodes[at(node), VISITS], nodes[other, VISITS]
 
@@ -111,6 +111,11 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
         keep_score(problem, state, reward)
         if problem.check_bounds:
             _watch_bounds(problem, state)
+
+
+@formula
+def _sibling(node: int) -> Any:
+    return at(((node + 1) ^ 1) - 1)  # siblings are 1 and 2, 3 and 4, and so on
 
 
 @formula
