@@ -12,7 +12,7 @@ from .._support.processor import rarely
 from .base import Policy, Shape
 from .tables import empty_table, look_up, tabulated
 
-TABLE = 1 << 16  # in a tree of more nodes than this, few need the interval of a larger count
+TABLE, SMALL = 1 << 16, 100  # few nodes need a larger count, unless the tree has only a few
 WIDTHS = {"paper": 1.0, "hoeffding": 0.5, "kl": 1.0}  # each as a multiple of its formula's
 
 
@@ -101,5 +101,5 @@ class IntervalPolicy(Policy):
     def _interval(self, shape: Shape, nodes: int, rounds: int) -> Interval:
         # With an opponent a node needs both tails. The paper's interval is wide enough already.
         tails = 2.0 if shape.minimax and self.interval != "paper" else 1.0
-        table = empty_table(min(rounds, TABLE) if nodes > TABLE else rounds)
+        table = empty_table(min(rounds, TABLE) if nodes > SMALL else rounds)
         return tabulated(Interval(table, tails * nodes, *self._settings))
