@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..live import checked_kind, opening_tag
+from ..live import opening_tag
 from ..markup import claim_text, directive, table, verdict_words
 from . import BANNER
 
@@ -18,17 +18,13 @@ def figure(name: str, alt: str, caption: str, live: str = "", width: int = 560) 
     web = directive("figure", f"/figures/{name}.svg", note, **options)
     paper = directive("figure", f"/figures/{name}.png", caption, **options)
     if live:
-        web = f"{opening_tag(checked_kind(live))}\n\n{web}\n\n</div>"
+        web = f"{opening_tag(live)}\n\n{web}\n\n</div>"
     return f"{directive('only', 'html', web)}\n\n{directive('only', 'latex', paper)}"
 
 
 def verdict(claim: Mapping[str, Any]) -> str:
     """A claim's verdict and grade, in the verdict's colour."""
     return f"[{verdict_words(claim)}]{{.verdict .{claim['verdict']}}}"
-
-
-def _link(claim: Mapping[str, Any]) -> str:
-    return f"[{claim['title']}](#claim-{claim['id']})"
 
 
 def claim_link(words: str, claim: Mapping[str, Any]) -> str:
@@ -44,7 +40,8 @@ def claim_link(words: str, claim: Mapping[str, Any]) -> str:
 def verdict_table(claims: Iterable[Mapping[str, Any]]) -> str:
     """Claims and their verdicts. Each leads to its evidence."""
     listed = list(claims)
-    rows = table({"Claim": map(_link, listed), "Verdict": map(verdict, listed)})
+    links = (f"[{claim['title']}](#claim-{claim['id']})" for claim in listed)
+    rows = table({"Claim": links, "Verdict": map(verdict, listed)})
     return directive("table", "", rows, widths="70 30", **{"class": "bats-verdicts"})
 
 

@@ -53,15 +53,10 @@ def compile_kernels(store: Path) -> Path:
         return made.replace(store / _checked_name(key, made))
 
 
-def checked_kind(kind: str) -> str:
-    """One of ``FIGURES``."""
-    if kind not in FIGURES:
-        raise ValueError(f"live must be one of {', '.join(FIGURES)}, got {kind!r}")
-    return kind
-
-
 def opening_tag(kind: str) -> str:
     """The start of a figure's `div`. Inside it goes the still picture."""
+    if kind not in FIGURES:
+        raise ValueError(f"live must be one of {', '.join(FIGURES)}, got {kind!r}")
     return f'<div class="bats-live" id="live-{kind}" data-kind="{kind}">'
 
 

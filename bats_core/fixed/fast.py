@@ -21,7 +21,7 @@ from .state import Problem, State
 
 COLUMNS = BOUND + 1  # of a node
 DEEP = 17  # from this depth on, a tree is too large for the processor's cache
-CACHED = 10  # but this many of its levels stay there
+CACHED = 8  # but this many of its levels stay there
 LINE = 64  # the bytes that the processor fetches at a time
 
 at: Any = np.uint64  # as an index, an unsigned number spares the check for a negative one
@@ -165,8 +165,8 @@ def _fetch_ahead(problem: Problem, state: State, node: int, height: int) -> None
     """
     jumps, nodes = state.jumps.ctypes.data, state.nodes.ctypes.data
     row = 8 * COLUMNS  # bytes
-    for descendant in (31, 47, 62):  # the first, the middle and the last, five levels down
-        prefetch(jumps + at(4 * (32 * node + descendant)))
+    for descendant in (15, 30):  # the first and the last, four levels down
+        prefetch(jumps + at(4 * (16 * node + descendant)))
     if height > 4:  # both ends of the children's rows
         prefetch(nodes + at(row * (2 * node + 1)))
         prefetch(nodes + at(row * (2 * node + 3) - 1))

@@ -46,7 +46,7 @@ def test_a_field_is_listed_by_the_settings_that_it_depends_on():
 
 def test_an_unknown_figure_is_refused_by_name():
     with pytest.raises(ValueError, match=r"primer, .*, got 'rac'"):
-        live.checked_kind("rac")
+        live.opening_tag("rac")
 
 
 def test_kernels_are_reused_unless_damaged(tmp_path, monkeypatch):
