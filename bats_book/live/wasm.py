@@ -12,7 +12,7 @@ import numba
 from numba import types
 
 from bats_core._support import numba_internals
-from bats_core._support.compiled import OPTIMIZING, OPTIONS
+from bats_core._support.compiled import OPTIONS
 
 TRIPLE = "wasm32-unknown-unknown"
 FEATURES = "+simd128,+nontrapping-fptoint,+sign-ext,+bulk-memory"
@@ -41,7 +41,7 @@ def _wrapper(name: str, inner: Any) -> str:
     return f"""
         declare i32 @"{inner.name}"({arguments})
         define i32 @{name}({arguments}) "wasm-export-name"="{name}" {{
-            %status = call i32 @"{inner.name}"({arguments}) noinline
+            %status = call i32 @"{inner.name}"({arguments})
             ret i32 %status
         }}"""
 
@@ -73,7 +73,7 @@ def compile_module(
     exports: Mapping[str, tuple[Callable[..., None], tuple[Any, ...]]],
 ) -> tuple[bytes, dict[str, Any]]:
     """The module and its signatures, from each name's function and example arguments."""
-    if OPTIMIZING:
+    if numba.config.OPT != 0:  # type: ignore[attr-defined]
         raise RuntimeError("NUMBA_OPT must be 0, or the code is already shaped for this processor")
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
@@ -84,10 +84,6 @@ def compile_module(
         for name, (function, examples) in exports.items()
     }
     whole = _linked(calls, machine)
-    _optimize(whole, machine)  # each formula once, before it is copied into its callers
-    for function in whole.functions:
-        if not function.is_declaration:
-            function.add_function_attribute("alwaysinline")
     _optimize(whole, machine)
     whole.verify()
     declared = {function.name for function in whole.functions if function.is_declaration}

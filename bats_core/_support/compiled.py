@@ -20,7 +20,6 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _class_of = numba_internals.class_finder()
 COMPILING = _class_of is not None and not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
-OPTIMIZING = numba.config.OPT != 0  # type: ignore[attr-defined] # if not, inlining only bloats
 # With NumPy's error model, dividing by zero gives inf, and needs no check.
 OPTIONS: Any = {"error_model": "numpy", **numba_internals.lean_options()}
 # Numba's cache watches only a kernel's own file, and would miss an edit to a formula in these.
@@ -29,7 +28,7 @@ _DIGEST = source_digest("_support/*.py", "policies/*.py", "fixed/*.py")
 
 def _compile_as(function: F, choose: Callable[..., Any]) -> F:
     """In kernels, inline what ``choose`` returns for the types of the function's arguments."""
-    overload(function, jit_options=OPTIONS | {"forceinline": OPTIMIZING}, strict=False)(choose)
+    overload(function, jit_options=OPTIONS | {"forceinline": True}, strict=False)(choose)
     return function
 
 
