@@ -10,11 +10,19 @@ from .execution import Result
 from .files import write_json
 from .notebook import Cell, is_glued, prose, tags, title_cell
 
+INSTALL_MARK = "<!-- from the repository -->"  # no template, as the manual is also read unbuilt
 _OWN_FOLDER = (
     "**To rerun this notebook,** run `pip install . matplotlib scipy` in your copy of the book's "
     "folder. Then open this file in Jupyter, and choose *Run All*."
 )
 _LINK = r"\]\((?P<file>[\w%./-]+\.(?:ipynb|md))"
+
+
+def install_lines(public: Repository) -> str:
+    """What takes the place of `INSTALL_MARK`. Colab gets no extra, and keeps its own kernel."""
+    shell = markup.fenced("bash", f'pip install "bats-book[book] @ {public.requirement}"')
+    colab = markup.fenced("text", f"%pip install {public.requirement}")
+    return f"Or install from the repository:\n\n{shell}\n\nOn Colab:\n\n{colab}"
 
 
 def buttons(name: str, public: Repository | None, can_rerun: bool) -> str:

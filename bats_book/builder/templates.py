@@ -10,7 +10,7 @@ import jinja2
 
 from .. import BuildError, markup
 from ..claims import VERDICTS
-from . import pages
+from . import downloads, pages
 from .files import names_in, read_text
 
 # A `<<` that its paragraph does not close is text, such as a shift. Jinja sees a stand-in for it.
@@ -38,4 +38,6 @@ def fill_in(book: Path, folder: Path, ending: str, facts: Mapping[str, Any]) -> 
                 f"book/{name}, line {lines[-1]}, could not be filled in: {error}\n"
                 "Text between <% raw %> and <% endraw %> is left as it is."
             ) from None
+        if public := facts["repository"]:
+            text = text.replace(downloads.INSTALL_MARK, downloads.install_lines(public))
         (folder / name).write_bytes((text + ending).encode())

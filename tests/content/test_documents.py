@@ -16,7 +16,6 @@ from chapters import NOTEBOOKS
 import bats_core as bats
 from bats_book import cli
 from bats_book.builder import source
-from bats_book.builder.rendering import TEX_PACKAGES
 
 
 def blocks(name, language):
@@ -69,8 +68,8 @@ def test_the_manual_has_every_option_of_the_command_and_the_tex_packages(capsys)
             cli.parse([command, "--help"])
     options = set(re.findall(r"\[(-[\w-]+)", capsys.readouterr().out)) - {"-h"}
     assert options == set(re.findall(r"`(--?[a-z][\w-]*)", page))
-    assert TEX_PACKAGES in page
-    assert set(TEX_PACKAGES.split()) <= set(re.split(r"[\s)]", (ROOT / ".ci" / "run").read_text()))
+    packages = re.search(r"apt-get install (.*?) ```", page)[1].split()
+    assert set(packages) <= set(re.split(r"[\s)]", (ROOT / ".ci" / "run").read_text()))
 
 
 @pytest.mark.parametrize(

@@ -5,15 +5,13 @@ import re
 import shlex
 import shutil
 import sys
-import tempfile
-from pathlib import Path
 
 import pytest
 import yaml
 from books import ROOT, claims, commit, pdf_text, run
 from installs import ADDRESS, ALONE, environment, package, pip
 
-from bats_book.builder import templates
+from bats_book.builder import downloads
 from bats_book.builder.config import Repository
 
 pytestmark = pytest.mark.slow
@@ -46,12 +44,9 @@ def copy(installed, tmp_path_factory):
 
 def documented_installs():
     """Those of the manual, with the lines that it gets once the repository is known."""
-    with tempfile.TemporaryDirectory() as folder:
-        page = Path(shutil.copy(ROOT / "book" / "rerun.md", folder))
-        public = Repository("github.com", "OWNER/NAME", "main")
-        templates.fill_in(ROOT / "book", page.parent, "", {"repository": public})
-        manual = page.read_text()
-    assert manual.count(ADDRESS) == 2
+    manual = (ROOT / "book" / "rerun.md").read_text()
+    assert downloads.INSTALL_MARK in manual
+    manual += downloads.install_lines(Repository("github.com", "OWNER/NAME", "main"))
     return re.findall(r"^(?:python -m |%)?pip install (.*)", manual, re.MULTILINE)
 
 

@@ -37,7 +37,9 @@ def book(tmp_path_factory):
     ]
     contents = {"format": "jb-book", "root": "index", "parts": parts}
     write(source / "book" / "_toc.yml", json.dumps(contents))
-    write(source / "book" / "help.md", "# Help\n\nOnly on the web: `<< repository.requirement >>`")
+    write(
+        source / "book" / "help.md", "# Help\n\nOnly on the web.\n\n<!-- from the repository -->\n"
+    )
     save(source, "one", *CELLS)
     save(source, "two", prose("# Two\n\nBy [Lemma 1.1](one.ipynb#small)."))
     bats_book("build", *with_pdf(), cwd=source, BATS_BOOK_REPOSITORY=f"{ADDRESS}.git")
@@ -85,7 +87,7 @@ def test_the_audit_is_a_table_with_the_evidence_folded(book):
 def test_a_known_repository_is_on_every_page(book):
     for name in "index", "one", "two", "help":
         assert f'href="{ADDRESS}"' in (book / "_build" / "html" / f"{name}.html").read_text()
-    assert f"git+{ADDRESS}@main" in article(book, "help").text
+    assert f"bats-book[book] @ git+{ADDRESS}@main" in article(book, "help").text
 
 
 def test_the_pdf_keeps_the_folds_and_leaves_out_the_manual(book):
