@@ -18,10 +18,15 @@ _OWN_FOLDER = (
 _LINK = r"\]\((?P<file>[\w%./-]+\.(?:ipynb|md))"
 
 
+def _install_line(public: Repository) -> str:
+    """No extra: Colab has all that a chapter needs, and must keep its own kernel."""
+    return f"%pip install {public.requirement}"
+
+
 def install_lines(public: Repository) -> str:
-    """What takes the place of `INSTALL_MARK`. Colab gets no extra, and keeps its own kernel."""
+    """What takes the place of `INSTALL_MARK`."""
     shell = markup.fenced("bash", f'pip install "bats-book[book] @ {public.requirement}"')
-    colab = markup.fenced("text", f"%pip install {public.requirement}")
+    colab = markup.fenced("text", _install_line(public))
     return f"Or install from the repository:\n\n{shell}\n\nOn Colab:\n\n{colab}"
 
 
@@ -39,7 +44,7 @@ def buttons(name: str, public: Repository | None, can_rerun: bool) -> str:
             links.append(f"[Binder](https://mybinder.org/v2/gh/{project}/{branch}?labpath={path})")
         colab = f"https://colab.research.google.com/github/{project}/blob/{quote(public.branch)}"
         links.append(f"[Colab]({colab}/{path})")
-        note = f"On Colab, first run `%pip install {public.requirement}`."
+        note = f"On Colab, first run {markup.code(_install_line(public))}."
     if can_rerun:
         links.append("[Change the parameters](rerun.md)")
     body = f"{' '.join(links)}\n\n{note}"
@@ -51,11 +56,14 @@ def write(public: Repository | None, results: Mapping[str, Result], folder: Path
     folder.mkdir(exist_ok=True)
     for name, result in results.items():
         own = result.content["cells"]
-        kept = (c for c in own if c["cell_type"] != "markdown" or "install" not in tags(c))
-        cells = [_alone(cell, public) for cell in kept]
+        cells = [_alone(cell, public) for cell in own if not _is_install_note(cell)]
         if public or len(cells) < len(own):
             cells.insert(1 if title_cell(cells[:1]) else 0, _install_cell(public))
         write_json(folder / f"{name}.ipynb", {**result.content, "cells": cells})
+
+
+def _is_install_note(cell: Cell) -> bool:
+    return cell["cell_type"] == "markdown" and "install" in tags(cell)
 
 
 def _install_cell(public: Repository | None) -> Cell:
@@ -67,7 +75,7 @@ def _install_cell(public: Repository | None) -> Cell:
         "# Install the book's library, unless it is there already\n"
         "from importlib.util import find_spec\n\n"
         'if not find_spec("bats_book"):\n'
-        f"    %pip install {public.requirement} matplotlib scipy"
+        f"    {_install_line(public)} matplotlib scipy"
     )
     return {"cell_type": "code", "source": code, "outputs": [], "execution_count": None, **marked}
 
