@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 
 import bats_core as bats
 from bats_book import live
+from bats_core.policies.tables import tabulated
 
 ROUNDS, DEPTH, TURNS = 10**6, 10, 7
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -47,6 +48,7 @@ def _searches(page: Any, name: str) -> dict[str, float]:
     """The fastest of some turns on each side. Both make the tree, and must get the same regret."""
     native, browser = [], []
     for _ in range(TURNS):
+        tabulated.cache_clear()  # the page fills its table on each turn too
         started = time.perf_counter()
         tree = bats.Tree.from_function(bats.paper_function, DEPTH)
         run = bats.search(tree, POLICIES[name], ROUNDS, progress=False)

@@ -25,6 +25,7 @@ import bats_core as bats
 from bats_book.games import TicTacToe
 from bats_core.games import proofs
 from bats_core.games.referee import Referee
+from bats_core.policies.tables import tabulated
 
 BAST = bats.BAST(bats.exponential(7))
 TREE = bats.Tree.from_function(bats.paper_function, depth=10)
@@ -37,6 +38,7 @@ def fastest(tasks: dict[str, Callable[[], Any]], repeats: int = 5) -> dict[str, 
     times: dict[str, list[float]] = {name: [] for name in tasks}
     for _ in range(repeats):
         for name, task in tasks.items():
+            tabulated.cache_clear()  # or only the first try would pay for its set-up
             started = time.perf_counter()
             task()
             times[name].append(time.perf_counter() - started)

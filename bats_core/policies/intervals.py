@@ -10,7 +10,7 @@ from .._support.checks import Floats
 from .._support.compiled import formula
 from .._support.processor import rarely
 from .base import Policy, Shape
-from .tables import empty_table, look_up, tabulated
+from .tables import look_up, tabulated
 
 TABLE, SMALL = 1 << 16, 100  # few nodes need a larger count, unless the tree has only a few
 WIDTHS = {"paper": 1.0, "hoeffding": 0.5, "kl": 1.0}  # each as a multiple of its formula's
@@ -33,18 +33,24 @@ def kl_width(x: float, radius: float) -> float:
     """The largest c with kl(x, x + c) <= radius, for the Bernoulli divergence kl."""
     if x >= 1:
         return 0.0
-    entropy = -x * np.log(x) - (1 - x) * np.log(1 - x) if x > 0 else 0.0
-    target = radius + entropy
-    # Both starts lie above the root, and kl is convex, so Newton's steps stay above it too.
-    q = x + np.sqrt(radius / 2)
-    if q >= 1 or radius > 2 * x * q * (1 - q) ** 2:  # or else the costlier start is not the nearer
-        q = min(q, 1 - np.exp(-target / (1 - x)))
+    if x < 1e-100:
+        return 1 - np.exp(-radius)
+    v = x * (1 - x)
+    if 2 * radius < v:  # start from the series for c
+        s = np.sqrt(2 * radius / v)
+        q = x + v * s * (1 + s * ((1 - 2 * x) / 3 + s * (1 - 13 * v) / 36))
+        if s < 1e-3:  # logarithms would only add rounding
+            return q - x
+    else:  # or from the nearer of two points above the root
+        q = min(x + np.sqrt(radius / 2), 1 - (1 - x) * np.exp((x * np.log(x) - radius) / (1 - x)))
     for _ in range(50):
         if not x < q < 1:
             break
-        step = (-x * np.log(q) - (1 - x) * np.log(1 - q) - target) * q * (1 - q) / (q - x)
-        q -= max(step, 0.0)
-        if step < 1e-6 * (q - x):  # convergence is quadratic: the next step would be rounding
+        c = q - x
+        excess = x * np.log(x / q) + (1 - x) * np.log((1 - x) / (1 - q)) - radius
+        step = excess * c * q * (1 - q) / (c * c - excess * (v + c * c) / 2)  # Halley's method
+        q -= step
+        if abs(step) < 1e-4 * min(c, 1 - q) + 1e-15:  # each step triples the correct digits
             break
     return max(q - x, 0.0)
 
@@ -101,5 +107,5 @@ class IntervalPolicy(Policy):
     def _interval(self, shape: Shape, nodes: int, rounds: int) -> Interval:
         # With an opponent a node needs both tails. The paper's interval is wide enough already.
         tails = 2.0 if shape.minimax and self.interval != "paper" else 1.0
-        table = empty_table(min(rounds, TABLE) if nodes > SMALL else rounds)
-        return tabulated(Interval(table, tails * nodes, *self._settings))
+        counts = min(rounds, TABLE) if nodes > SMALL else rounds
+        return tabulated(Interval, counts, tails * nodes, *self._settings)

@@ -12,7 +12,7 @@ from .._support.compiled import formula
 from .base import Policy, Shape, rule
 from .intervals import Interval
 from .node import Node
-from .tables import empty_table, look_up, tabulated
+from .tables import look_up, tabulated
 
 
 def coefficients(height: Any, arity: int = 2) -> tuple[Any, Any]:
@@ -66,9 +66,9 @@ class ModifiedUCT(Policy):
         vars(self)["width"] = checks.real("width", self.width, 0, inf, "[)")
 
     def _rule(self, shape: Shape, rounds: int) -> ModifiedUCTRule:
-        interval = Interval(empty_table(rounds), 2.0 * shape.nodes, self.beta, self.width, kl=False)
+        interval = tabulated(Interval, rounds, 2.0 * shape.nodes, self.beta, self.width, False)
         # In a long game the coefficients would overflow. Well before that height they drown the
         # mean, and the least visited child wins whatever their size.
         heights = np.minimum(np.arange(shape.depth, -1, -1), tallest(shape.arity))
         k, k_prime = coefficients(heights, shape.arity)
-        return ModifiedUCTRule(tabulated(interval), k, self.width * k_prime)
+        return ModifiedUCTRule(interval, k, self.width * k_prime)

@@ -1,18 +1,17 @@
 """A bound's costly term, such as a logarithm of the visits, worked out beforehand.
 
-A *holder* is a NamedTuple with an array ``table`` and a method ``term(n)``.
+A *holder* is a NamedTuple with an array ``table`` as its first field, and a method ``term(n)``.
 """
 
-from typing import Any, TypeVar
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from .._support.checks import Floats
 from .._support.compiled import compiled_as, formula, kernel, method
 from .._support.processor import rarely
 
 LONGEST = 1 << 20  # the most counts in a table
-T = TypeVar("T")
 
 
 @method
@@ -44,13 +43,9 @@ def fill_table(holder: Any) -> None:
         holder.table[n] = term(holder, float(n))
 
 
-def empty_table(rounds: int) -> Floats:
-    """Room for the counts that a search can reach."""
-    return np.empty(min(rounds + 1, LONGEST))
-
-
-def tabulated(holder: T) -> T:
-    """The same holder, with its table filled in."""
-    kind: Any = type(holder)
+@lru_cache(6)  # filling a table is a sixth of a short search's work; these take 50 MB at most
+def tabulated(kind: Any, rounds: int, *fields: Any) -> Any:
+    """A holder of this kind, with a table for the counts that a search can reach."""
+    holder = kind(np.empty(min(rounds + 1, LONGEST)), *fields)
     kernel(fill_table, kind)(holder)
     return holder

@@ -11,7 +11,7 @@ from .._support.checks import Floats
 from .._support.compiled import formula
 from .base import Policy, Shape, rule
 from .node import Node
-from .tables import empty_table, look_up, tabulated
+from .tables import look_up, tabulated
 
 BONUSES = ("log", "sqrt")
 
@@ -62,7 +62,7 @@ class UCT(Policy):
         return self.c**2 / papers_square
 
     def _rule(self, shape: Shape, rounds: int) -> UCTRule:
-        return tabulated(UCTRule(empty_table(rounds), self.bonus == "sqrt", self._scale))
+        return tabulated(UCTRule, rounds, self.bonus == "sqrt", self._scale)
 
     def __repr__(self) -> str:
         constant = "" if self.c is None else f", c={self.c!r}"

@@ -145,6 +145,12 @@ def test_the_kl_width_solves_its_equation(x, radius):
     assert x + intervals.kl_width(x, radius) == pytest.approx(kl_upper(x, radius), abs=1e-9)
 
 
+@pytest.mark.parametrize("radius", 10.0 ** np.arange(-18, 3))
+def test_the_kl_width_of_a_fair_coin_has_its_closed_form(radius):
+    exact = math.sqrt(-math.expm1(-2 * radius)) / 2
+    assert intervals.kl_width(0.5, radius) == pytest.approx(exact, abs=1e-12)
+
+
 def test_width_scales_the_interval():
     run = bats.search(bats.Tree([0.5, 0.5], "exact"), bats.FlatUCB(0.5, width=0.1), 2)
     assert run.bounds[1] == pytest.approx(0.5 + 0.1 * math.sqrt(2 * math.log(2 * 2 / 0.5)))
