@@ -81,3 +81,8 @@ def kernel(function: Any, *kinds: Any) -> Any:
     compiled = numba.njit(copy, nogil=True, **OPTIONS)
     numba_internals.cache_on_disk(compiled)
     return compiled
+
+
+def kernel_for(function: Any, *examples: Any) -> Any:
+    """A kernel for arguments like these alone. A call takes half as long without finding types."""
+    return kernel(function).compile(tuple(map(numba.typeof, examples))) if COMPILING else function

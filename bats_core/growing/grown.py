@@ -9,7 +9,7 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Floats, Ints
-from .._support.compiled import kernel
+from .._support.compiled import kernel_for
 from .._support.progress import progress_bar
 from ..fixed.run import mean_rewards
 from ..policies import BAST
@@ -186,8 +186,7 @@ def grow(
     arrays = (g.pending[:, 0], expected, g.rewards, np.random.default_rng(seed).random(2 * rounds))
     views: list[Any] = [array.data for array in arrays]
     points, means, paid, coins = views
-    advance = kernel(loop.advance)
-    advance(0, fields)  # compile now, so that no progress bar counts the time
+    advance = kernel_for(loop.advance, 0, fields)  # compiled before a progress bar counts the time
     with progress_bar(rounds, progress) as bar:
         for t in range(1, rounds + 1):
             for index in (2 * t - 2, 2 * t - 1):
