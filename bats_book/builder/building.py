@@ -47,9 +47,7 @@ def build(source: Path, options: Namespace) -> None:
     products = ["claims.json", "html/index.html", *(f"notebooks/{n}.ipynb" for n in selected)]
     publishing.require_free(out, [*products, rendering.PDF] if options.pdf else products)
     if options.pdf and not (shutil.which("xelatex") and shutil.which("latexmk")):
-        raise ValueError(
-            "--pdf needs texlive-xetex, latexmk and more: see 'The command' in the book"
-        )
+        raise ValueError("--pdf needs texlive-xetex, latexmk and more: see the page 'The command'")
     if options.scheduler:
         cluster.connect(options.scheduler).close()
 

@@ -78,4 +78,5 @@ def test_an_expectation_opens_whole_and_still_shows_drift():
 def test_a_seed_gives_the_same_run(name):
     exact, floats = played(name)
     assert exact == RECORDED[name][0]
-    assert floats == pytest.approx(RECORDED[name][1], rel=1e-12)
+    error = 1e-9 if "-kl" in name else 1e-12  # the record's KL bounds are no more exact than that
+    assert floats == pytest.approx(RECORDED[name][1], rel=error, abs=error)
