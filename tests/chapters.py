@@ -10,7 +10,7 @@ from unittest import mock
 
 import matplotlib
 
-from bats_book import chapter, games, pictures
+from bats_book import chapter, games, pictures, processes
 from bats_book.builder.notebook import Notebook, tags
 from bats_book.builder.source import notebook_files
 from bats_core import theory
@@ -66,4 +66,5 @@ def cell_by_cell(name, namespace=None, /, **given):
 
 
 if __name__ == "__main__":
+    processes.spare_the_collector()
     print(json.dumps(execute(sys.argv[1])[0]))

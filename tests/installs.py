@@ -1,6 +1,7 @@
 """The package away from its checkout."""
 
 import json
+import os
 import shutil
 import sys
 import sysconfig
@@ -54,5 +55,9 @@ def build_from_a_wheel(home):
 
     broken = {"argv": ["false"], "display_name": "Broken", "language": "python"}
     write(home / "jupyter" / "kernels" / "python3" / "kernel.json", json.dumps(broken))
+    # Another test has the wheel compile the live kernels, so here it may reuse a build's.
+    if site := os.environ.get("BATS_BOOK_SITE"):
+        for store in Path(site).parent.glob(".bats-book/live"):
+            shutil.copytree(store, home / "_build" / ".bats-book" / "live")
     command = home / "env" / "bin" / "bats-book", "build", "--quick"
     run(*command, cwd=home, JUPYTER_DATA_DIR=home / "jupyter", **ALONE)

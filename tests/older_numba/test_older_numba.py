@@ -27,6 +27,7 @@ import sys; from bats_book.live import export
 loops, every = ["play_PUCTRule", "play_BASTRule", "play_game_UCTRule"], export._exports()
 names = loops + [name for name in every if not name.startswith("play_")]
 export._exports, sys.argv[1:] = lambda: {name: every[name] for name in names}, ["kernels.js"]
+export.LONGEST = export.LONGEST_WITH_USUAL_C = 10**4  # exact times owe nothing to Numba
 export.main()
 """
 

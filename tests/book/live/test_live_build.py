@@ -101,7 +101,10 @@ def test_a_formula_edited_in_an_installed_wheel_reaches_the_page(
 ):
     with zipfile.ZipFile(next(installed.glob("dist/*.whl"))) as wheel:
         wheel.extractall(installed := tmp_path / "installed")
+    bast_alone = 'return {n: e for n, e in exports.items() if "Rule" not in n or "BAST" in n}'
     for name, old, new in [
+        ("../bats_book/live/export.py", "return exports", bast_alone),  # these two only save time
+        ("../bats_book/live/export.py", "10**8, 10**150", "1, 1"),
         ("trees.py", "4 * np.pi * x", "6 * np.pi * x"),
         ("policies/intervals.py", "np.sqrt(2 * level / n)", "np.sqrt(3 * level / n)"),
         ("policies/smoothness.py", "self.constants[1] ** d", "self.constants[1] ** (d + 1)"),
