@@ -12,6 +12,7 @@ pytest.register_assert_rewrite("books", "installs")
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 spare_the_collector()
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each subprocess would start threads that only spin
 os.environ.pop("BATS_BOOK_REPOSITORY", None)  # the workflow sets it, for the book that it publishes
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")

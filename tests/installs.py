@@ -9,6 +9,7 @@ from pathlib import Path
 
 from books import ROOT, commit, run, write
 
+from bats_book.builder import files
 from bats_book.builder.copying import PACKAGES, PROJECT
 from bats_book.builder.source import PARTS
 
@@ -55,7 +56,10 @@ def build_from_a_wheel(home):
 
     broken = {"argv": ["false"], "display_name": "Broken", "language": "python"}
     write(home / "jupyter" / "kernels" / "python3" / "kernel.json", json.dumps(broken))
-    # Another test has the wheel compile the live kernels, so here it may reuse a build's.
+    # Other tests have an install compile the loops and the live kernels, so this one reuses ours.
+    (packages,) = home.glob("env/lib/*/site-packages")
+    for path in ROOT.glob("bats_core/**/*.nb[ci]"):
+        files.copy(path, packages / path.relative_to(ROOT))
     if site := os.environ.get("BATS_BOOK_SITE"):
         for store in Path(site).parent.glob(".bats-book/live"):
             shutil.copytree(store, home / "_build" / ".bats-book" / "live")

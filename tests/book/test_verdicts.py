@@ -118,7 +118,8 @@ def test_another_seed_meets_the_expectation(name):
 )
 def test_a_broken_algorithm_fails_the_check(module, right, wrong, chapter, tmp_path):
     library = tmp_path / "bats_core"
-    shutil.copytree(ROOT / "bats_core", library, ignore=shutil.ignore_patterns("__pycache__"))
+    unfinished = shutil.ignore_patterns("*.tmp.*", "*.pyc.*")  # what another worker is writing
+    shutil.copytree(ROOT / "bats_core", library, ignore=unfinished)  # no cache may hide the edit
     code = (library / f"{module}.py").read_text()
     assert code.count(right) == 1
     (library / f"{module}.py").write_text(code.replace(right, wrong))

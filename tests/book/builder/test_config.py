@@ -192,16 +192,18 @@ def test_a_notebooks_own_options_win(execute, own, mode, tmp_path):
     assert Config(tmp_path).execution(notebook)["mode"] == mode
 
 
-@pytest.mark.parametrize("options", [{"logo": "a.svg"}, {"html": {"favicon": "a.svg"}}])
-def test_a_redrawn_logo_beside_the_settings_outdates_every_page(options, tmp_path):
+@pytest.mark.parametrize(
+    "options", [{"logo": "a"}, {"html": {"favicon": "a"}}, {"bibtex_bibfiles": ["a"]}]
+)
+def test_an_edited_file_beside_the_settings_outdates_every_page(options, tmp_path):
     configure(own_book(tmp_path), **options)
 
-    def made_by(drawing):
-        write(tmp_path / "a.svg", drawing)
+    def made_by(text):
+        write(tmp_path / "a", text)
         staged = settings.for_the_stage(Config(tmp_path), bats_made_by="", bats_live_folder="")
         return staged["sphinx"]["config"]["bats_made_by"]
 
-    assert made_by(LOGO) == made_by(LOGO) != made_by(LOGO.replace("9", "8"))
+    assert made_by("old") == made_by("old") != made_by("new")
 
 
 def test_binder_gets_no_button_where_it_would_find_no_environment(tmp_path):
