@@ -116,19 +116,21 @@ def test_a_page_that_has_not_changed_still_warns_of_a_label_that_went(book):
 
 
 def test_a_page_that_has_not_changed_follows_what_it_quotes(book):
-    def build(*options, value="second", style="alpha"):
+    def build(*options, value="second", year=1968, style="alpha"):
+        entry = f"author={{Knuth}}, title={{T}}, publisher={{P}}, year={year}"
+        write(book / "a.bib", f"@book{{k, {entry}}}")
         write(book / "book/rerun.md", f"# Rerun\n\n```{{bibliography}}\n:style: {style}\n```")
         # In this process, Sphinx would keep nothing.
         run(*COMMAND, "build", "--only", "2", *options, cwd=book, VALUE=value)
         return article(book, "01_one").select("p")[-1].text
 
-    write(book / "a.bib", "@book{k, author={Knuth}, title={T}, publisher={P}, year=1968}")
     configure(book, bibtex_bibfiles=["a.bib"])
     save(book, "01_one", prose("# One"), prose("{glue:text}`02_two.ipynb::n:` {cite}`k`"))
     second(book, "import os, myst_nb; myst_nb.glue('n', os.environ['VALUE'], display=False)")
     assert build(value="first") == "first [Knu68]"
     assert build("--no-cache") == "second [Knu68]"
-    assert build(style="plain") == "second [1]"
+    assert build(year=1973) == "second [Knu73]"
+    assert build(year=1973, style="plain") == "second [1]"
 
 
 def test_an_output_that_is_removed_later_leaves_the_site(book):
