@@ -108,7 +108,7 @@ def _line_before_filling_in(line: int, template: Path, page: Path) -> int:
 def _typeset(latex: Path) -> Path:
     """Make the PDF from Sphinx's LaTeX. Jupyter Book's own way would need `make`."""
     (main,) = (path for path in latex.glob("*.tex") if b"\\begin{document}" in path.read_bytes())
-    # With XeTeX, only the last of three passes then packs the pictures, which takes most of a pass.
+    # Packing the pictures is most of XeTeX's work. -pdfxe does it once, and not in every pass.
     mode = "-pdfxe" if b"$pdflatex = 'xelatex" in (latex / "latexmkrc").read_bytes() else "-pdf"
     options = [mode, "-dvi-", "-ps-", "-interaction=nonstopmode", "-halt-on-error", main.name]
     variables = {"XINDYOPTS": "-L english -C utf8 -M sphinx.xdy"}  # as in Sphinx's own Makefile
