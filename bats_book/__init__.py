@@ -22,7 +22,7 @@ _HOMES = {
     "mean_ratio": "bats_book.estimates",
     "means": "bats_book.estimates",
 }
-__all__ = [*_HOMES, "boards", "claims", "games"]
+__all__ = [*_HOMES, "boards", "claims", "exercises", "games"]
 
 
 def __getattr__(name: str) -> Any:

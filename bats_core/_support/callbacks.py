@@ -5,19 +5,23 @@ A callback takes the fields of that ``kind`` of tuple. Where the function raises
 
 import math
 import re
+import traceback
 import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
 
 from .arithmetic import adapted
 from .compiled import COMPILING
-from .numba_internals import compiler_with_float_powers, lean_options
 from .snapshots import restored, restored_as_if_compiled
+
+if COMPILING:
+    import numba
+
+    from .numba_internals import compiler_with_float_powers, lean_options
 
 # Machine code takes each field as an argument of its own, so Numba must see them all by name.
 _GUARDED = """
@@ -79,7 +83,10 @@ def outcome(saved: bytes, record: Any) -> str:
             restored(saved)(record)
         return f"it returns {_call(restored_as_if_compiled(saved), record)!r}"
     except Exception as error:
-        return f"{type(error).__name__}: {error}"
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [at for at in frames if at.filename == restored(saved).__code__.co_filename]
+        place = f" (line {own[-1].lineno}: {own[-1].line})" if own else ""
+        return f"{type(error).__name__}: {error}{place}"
 
 
 def compiled(saved: bytes, kind: Any) -> Callable[..., float]:

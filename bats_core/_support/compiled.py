@@ -1,4 +1,4 @@
-"""How the inner loops are compiled. Under NUMBA_DISABLE_JIT=1, none of it applies.
+"""How the loops are compiled. Without Numba, or under NUMBA_DISABLE_JIT=1, none of it applies.
 
 A *kernel* is a loop that Python calls. The other decorators here leave a function as it is for
 Python, and tell Numba how a kernel calls it. They speak of our own functions alone, so nobody
@@ -10,25 +10,42 @@ from functools import cache
 from types import FunctionType
 from typing import Any, TypeVar
 
-import numba
-from numba.extending import lower_builtin, overload, type_callable
-
-from . import numba_internals
 from .digest import source_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_class_of = numba_internals.class_finder()
-COMPILING = _class_of is not None and not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
-# With NumPy's error model, dividing by zero gives inf, and needs no check.
-OPTIONS: Any = {"error_model": "numpy", **numba_internals.lean_options()}
+try:
+    import numba
+except ModuleNotFoundError:  # as in a browser
+    COMPILING = False
+else:
+    from numba.extending import lower_builtin, overload, type_callable
+
+    from . import numba_internals
+
+    _class_of = numba_internals.class_finder()
+    COMPILING = bool(_class_of) and not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+    # With NumPy's error model, dividing by zero gives inf, and needs no check.
+    OPTIONS: Any = {"error_model": "numpy", **numba_internals.lean_options()}
+literal_unroll: Any = numba.literal_unroll if COMPILING else iter  # to loop over mixed types
 # Numba's cache watches only a kernel's own file, and would miss an edit to a formula in these.
 _DIGEST = source_digest("_support/*.py", "policies/*.py", "fixed/*.py")
 
 
+def rarely(condition: Any) -> Any:
+    """The condition, with a hint to lay out compiled code for when it is false."""
+    return condition
+
+
+def pair(first: float, second: float) -> Any:
+    """Two floats that compiled code treats as one: see `processor.py`."""
+    return first, second
+
+
 def _compile_as(function: F, choose: Callable[..., Any]) -> F:
     """In kernels, inline what ``choose`` returns for the types of the function's arguments."""
-    overload(function, jit_options=OPTIONS | {"forceinline": True}, strict=False)(choose)
+    if COMPILING:
+        overload(function, jit_options=OPTIONS | {"forceinline": True}, strict=False)(choose)
     return function
 
 
@@ -61,8 +78,9 @@ def class_constant(function: F) -> F:
         (record,) = signature.args
         return context.get_constant(numba.boolean, getattr(_class_of(record), function.__name__))
 
-    type_callable(function)(lambda _context: lambda record: numba.boolean)
-    lower_builtin(function, numba.types.Any)(code)
+    if COMPILING:
+        type_callable(function)(lambda _context: lambda record: numba.boolean)
+        lower_builtin(function, numba.types.Any)(code)
     return function
 
 
@@ -75,6 +93,8 @@ def kernel(function: Any, *kinds: Any) -> Any:
     """
     if not COMPILING:
         return function
+    from . import processor  # noqa: F401 (it teaches Numba `rarely` and `pair`)
+
     copy = FunctionType(function.__code__, function.__globals__)
     # The cache file is named after the function.
     copy.__qualname__ = "_".join([function.__name__, *(kind.__name__ for kind in kinds), _DIGEST])

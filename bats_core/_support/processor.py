@@ -12,6 +12,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from .compiled import pair, rarely
+
 _VECTOR = ir.VectorType(ir.DoubleType(), 2)
 _INT32 = ir.IntType(32)
 
@@ -22,14 +24,7 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     return builder.call(builder.module.declare_intrinsic(name, (), kind), arguments)
 
 
-def rarely(condition: Any) -> Any:
-    """The condition, with a hint to lay out compiled code for when it is false."""
-    return condition
-
-
-@type_callable(rarely)
-def _type_of_rarely(_context: Any) -> Any:
-    return lambda condition: types.boolean
+type_callable(rarely)(lambda _context: lambda condition: types.boolean)
 
 
 @lower_builtin(rarely, types.Boolean)
@@ -62,13 +57,12 @@ def _vector(builder: Any, first: Any, second: Any) -> Any:
     return builder.insert_element(vector, second, _INT32(1))
 
 
-def _pair(_typing: Any, first: Any, second: Any) -> Any:
-    """Two floats as a pair."""
+type_callable(pair)(lambda _context: lambda first, second: _PAIR)
 
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return _vector(builder, *arguments)
 
-    return _PAIR(types.float64, types.float64), generate
+@lower_builtin(pair, types.float64, types.float64)
+def _code_of_pair(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    return _vector(builder, *arguments)
 
 
 def _part(_typing: Any, both: Any, index: Any) -> Any:
@@ -108,11 +102,7 @@ _teach(operator.add, "fadd")
 _teach(operator.sub, "fsub")
 _teach(operator.mul, "fmul")
 _teach(operator.truediv, "fdiv")
-
-
-@type_callable(math.sqrt)
-def _type_of_sqrt(_context: Any) -> Any:
-    return lambda x: _PAIR if x == _PAIR else None
+type_callable(math.sqrt)(lambda _context: lambda x: _PAIR if x == _PAIR else None)
 
 
 @lower_builtin(math.sqrt, _Pair)
@@ -120,7 +110,6 @@ def _code_of_sqrt(_context: Any, builder: Any, _signature: Any, arguments: Any) 
     return _call(builder, "llvm.sqrt.v2f64", _VECTOR, *arguments)
 
 
-# These three exist in compiled code only.
+# These two exist in compiled code only.
 prefetch: Any = intrinsic(_prefetch)
-pair: Any = intrinsic(_pair)
 part: Any = intrinsic(_part)

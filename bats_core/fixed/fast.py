@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from .._support.checks import Floats, Ints
-from .._support.compiled import formula
-from .._support.processor import part, prefetch, rarely
+from .._support.compiled import formula, rarely
+from .._support.processor import part, prefetch
 from ..policies.base import bound, bounds_unvisited, reads_parent
 from ..policies.node import BOUND, VISITS, count, seen, seen_in_pairs
 from .loop import sample, tie_breaker

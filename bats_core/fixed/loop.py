@@ -6,8 +6,8 @@ Nodes are numbered level by level from the root, 0, so node i has the children `
 ``arity * i + arity``. Row i of ``nodes`` holds its visits n_i, the sum of its rewards n_i X_i, and
 B_i, which `search.py` sets to infinity at first. ``path[d]`` is this round's node of depth d.
 
-Numba compiles this file, and a binary tree without an opponent goes to its twin, `fast.py`. With
-NUMBA_DISABLE_JIT=1, every search runs these very lines as ordinary Python.
+Numba compiles this file, and a binary tree without an opponent goes to its twin, `fast.py`. Without
+Numba, or with NUMBA_DISABLE_JIT=1, every search runs these very lines as ordinary Python.
 """
 
 from typing import Any

@@ -12,10 +12,10 @@ from .._support import checks, streams
 from .._support.checks import Floats, Ints
 from .._support.compiled import COMPILING, kernel
 from .._support.progress import progress_bar
-from ..policies.base import Policy, Shape, frozen_policy
+from ..policies.base import Policy, Shape, frozen_policy, with_views
 from ..policies.node import BOUND
 from ..trees import TIES, Tree
-from . import fast, loop
+from . import loop
 from .run import Run, recommend
 from .state import (
     FIRST_VIOLATION,
@@ -28,14 +28,14 @@ from .state import (
     State,
 )
 
-CHUNK = 1 << 15  # rounds between two chances to interrupt
+CHUNK, PLAIN_CHUNK = 1 << 15, 1 << 7  # rounds between two looks at progress and errors
 MAX_ROUNDS = 2**53  # counts are floats
 MAX_TRAJECTORY = 10**9
 MAX_CHECKPOINTS = 10**7
 # A state, draws and leaves with nothing in them. Playing those only compiles the loop.
 _NO_ROUNDS = (
     State(
-        nodes=np.empty((0, fast.COLUMNS)),
+        nodes=np.empty((0, BOUND + 1)),
         path=np.empty(0, np.int64),
         score=np.empty(0),
         readings=np.empty((0, 2)),
@@ -109,7 +109,9 @@ class Request:
         """The loop for this rule and tree, compiled now so that no progress bar counts the time."""
         problem, rule = self.problem, self.rule
         if not self.compiles:
-            return partial(loop.play, rule, problem)
+            return lambda *arrays: loop.play(*map(with_views, (rule, problem, *arrays)))
+        from . import fast  # it needs Numba
+
         kind: Any = type(rule)
         # The twin bounds siblings in another order, so it would deal a policy's draws differently.
         twin = None if self.policy._draws() else fast.twin(rule, problem)
@@ -122,7 +124,8 @@ class Request:
     ) -> tuple[dict[str, Any], Floats]:
         """Play all rounds, reporting to ``advance``. Returns the run's fields and its nodes."""
         play, state, random = self.compile(), self.start(), np.random.default_rng(seed)
-        size = max(1, min(self.rounds, 2 * CHUNK // self.tree.arity))
+        usual = CHUNK if self.compiles else PLAIN_CHUNK
+        size = max(1, min(self.rounds, 2 * usual // self.tree.arity))
         draws = np.empty((size, 2))
         leaves = np.empty(self.rounds if self.trajectory else size, np.int64)
         with streams.seeded(seed, self.policy._draws(), self.compiles) as call:

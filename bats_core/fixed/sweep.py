@@ -9,6 +9,7 @@ from typing import Any
 
 from .._support import checks
 from .._support.checks import Floats
+from .._support.compiled import COMPILING
 from .._support.cores import cores
 from .._support.progress import progress_bar
 from ..policies.base import Policy, Shape
@@ -122,7 +123,7 @@ def sweep(
         seeds: A count, for seeds 0, 1, 2, ..., or the seeds themselves, each once.
         seed: Picks another independent set of streams: run k gets ``seed * 2**32 + k``. None
             picks a new set, and each run's own ``seed`` repeats it.
-        workers: The number of threads. The default is one per core.
+        workers: The number of threads. The default is one per core. Without Numba there are none.
         executor: Any :class:`concurrent.futures.Executor`, to use in place of the threads.
 
     The other arguments are those of :func:`search`.
@@ -133,7 +134,8 @@ def sweep(
         raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")
     if executor is not None and workers is not None:
         raise ValueError("give workers or executor, not both")
-    threads = cores() if workers is None else checks.integer("workers", workers, 1, MAX_WORKERS)
+    if workers is not None:
+        workers = checks.integer("workers", workers, 1, MAX_WORKERS)
     recorded = len(listed) * (2 * len(request.checkpoints) + (request.rounds if trajectory else 0))
     if recorded > MAX_RECORDED:
         raise ValueError(
@@ -148,8 +150,10 @@ def sweep(
         # A policy that does not fit is refused here, not there.
         request.policy._rule(Shape.of(tree), rounds=0)
     with progress_bar(request.rounds * len(listed), progress) as bar:
-        if executor is None:
-            outcomes = _on_threads(task, listed, threads, bar.update)
+        if executor is None and COMPILING:
+            outcomes = _on_threads(task, listed, workers or cores(), bar.update)
+        elif executor is None:  # plain Python gains nothing from threads, and a browser has none
+            outcomes = task(listed, bar.update)
         else:
             size = max(1, len(listed) * len(tree.means) // SENT_LEAVES)
             batches = [listed[start : start + size] for start in range(0, len(listed), size)]

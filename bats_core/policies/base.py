@@ -54,13 +54,13 @@ class Policy:
 
 def game_rule(policy: Policy, shape: Shape, rounds: int) -> Any:
     """A policy's rule for `plan`."""
-    return _with_views(policy._rule(shape._replace(game=True), rounds))
+    return with_views(policy._rule(shape._replace(game=True), rounds))
 
 
-def _with_views(part: Any) -> Any:
-    """A rule whose arrays give Python's floats, with which Python is quicker than with NumPy's."""
+def with_views(part: Any) -> Any:
+    """The same, with arrays that give Python's numbers. Python is slow with NumPy's."""
     if isinstance(part, tuple):
-        return type(part)(*map(_with_views, part))
+        return type(part)(*map(with_views, part))
     return part.data if isinstance(part, np.ndarray) else part
 
 

@@ -8,12 +8,10 @@ from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import literal_unroll
 
 from .._support import callbacks, snapshots, streams
 from .._support.checks import Floats
-from .._support.compiled import formula
-from .._support.processor import rarely
+from .._support.compiled import formula, literal_unroll, rarely
 from .base import Policy, Shape, game_rule, rule
 from .node import BOUND, Node, count, seen
 
@@ -22,7 +20,7 @@ from .node import BOUND, Node, count, seen
 def _keep_first(fault: Floats, node: Node) -> None:
     if not fault[0]:
         kept = 0
-        for field in literal_unroll(node):  # Numba's way to loop over mixed types
+        for field in literal_unroll(node):
             kept += 1  # noqa: SIM113 (it cannot be enumerated)
             fault[kept] = field
         fault[0] = True
@@ -58,10 +56,11 @@ class CustomPolicy(Policy):
 
     def _rule(self, shape: Shape, rounds: int) -> CustomRule:
         saved, fault = self._snapshot, np.zeros(1 + len(Node._fields))
-        if shape.game:
-            return CustomRule(callbacks.direct(saved, Node), fault)
-        if not callbacks.can_compile():
-            return CustomRule(callbacks.interpreted(saved, Node), fault)
+        if shape.game or not callbacks.can_compile():
+            # Where `direct` tries again, it draws again, and the run would not be the compiled one.
+            is_direct = shape.game or not self._draws()
+            make = callbacks.direct if is_direct else callbacks.interpreted
+            return CustomRule(make(saved, Node), fault)
         if difference := _difference(saved, shape, rounds):
             raise ValueError(f"the policy {self._name} is not the same when compiled: {difference}")
         return CustomRule(callbacks.compiled(saved, Node), fault)

@@ -7,8 +7,7 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Floats
-from .._support.compiled import formula
-from .._support.processor import rarely
+from .._support.compiled import formula, rarely
 from .base import Policy, Shape
 from .tables import look_up, tabulated
 

@@ -8,8 +8,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from .._support.checks import Floats
-from .._support.compiled import formula
-from .._support.processor import pair
+from .._support.compiled import formula, pair
 
 # The columns of a node's row: sums over its rewards, and then B. With an opponent, one more column
 # follows: the minimizer's B, an upper bound on 1 - value.

@@ -5,7 +5,7 @@ from math import inf, log, sqrt
 from typing import NamedTuple
 
 from .._support import checks
-from .._support.processor import rarely
+from .._support.compiled import rarely
 from .base import Policy, Shape, rule
 from .node import Node
 

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support.compiled import compiled_as, formula, kernel, method
-from .._support.processor import rarely
+from .._support.compiled import compiled_as, formula, kernel, method, rarely
 
 LONGEST = 1 << 20  # the most counts in a table
 

@@ -1,0 +1,69 @@
+"""Exercises that answer back. A check looks at what a reader's code does, never at its text."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Any
+
+import numpy as np
+
+from bats_core import Tree, search
+from bats_core._support.checks import number
+from bats_core.policies import Policy
+
+RIGHT, NOT_YET = "Right.", "Not yet:"
+
+
+def check(judge: Callable[..., str | None]) -> Callable[..., None]:
+    """Print a function's verdict: the message of an ``assert`` that fails, or what it returns."""
+
+    @wraps(judge)
+    def checked(*answers: Any) -> None:
+        try:
+            print(f"{RIGHT} {judge(*answers) or ''}".strip())
+        except AssertionError as fault:
+            print(NOT_YET, fault)
+
+    return checked
+
+
+def same_values(
+    function: Callable[..., Any], right: Callable[..., float], cases: Iterable[tuple[Any, ...]]
+) -> None:
+    """Assert that two functions give the same number, for each tuple of arguments."""
+    for case in cases:
+        found, wanted = function(*case), right(*case)
+        call = f"{getattr(function, '__name__', 'it')}({', '.join(map(repr, case))})"
+        value = number(found)
+        assert value is not None, f"{call} returns {found!r}, which is not a number."
+        assert math.isclose(value, wanted, rel_tol=1e-6, abs_tol=1e-12), (
+            f"{call} gives {value:.7g}, but it should give {wanted:.7g}."
+        )
+
+
+def same_choices(policy: Policy, right: Policy, tree: Tree, rounds: int, seed: int = 0) -> None:
+    """Assert that two policies take the same leaves, until rounding alone parts them."""
+    both = policy, right
+    runs = [search(tree, each, rounds, seed=seed, trajectory=True) for each in both]
+    leaves = np.array([run.trajectory for run in runs])
+    for before in np.flatnonzero(leaves[0] != leaves[1])[:1]:
+        taken, other = leaves[:, before]
+        depth, fork = tree.depth, leaves[:, before] + tree.level(tree.depth).start
+        while len(set((fork - 1) // tree.arity)) > 1:  # up to the siblings where the paths part
+            depth, fork = depth - 1, (fork - 1) // tree.arity
+        runs = [search(tree, each, before, seed=seed) for each in both]
+        given, due = (run.bounds[fork] for run in runs)
+        if math.isclose(*due) and math.isclose(*given):
+            return
+        rival = f"leaf {other}" if depth == tree.depth else f"the branch to leaf {other}"
+        reason = "won a tie" if math.isclose(*due) else "had the larger bound"
+        visits, means = runs[1].visits[fork], runs[1].means[fork]
+        details = (
+            f"\n  The {name} node, at depth {depth}, has visits = {visits[k]} and mean = "
+            f"{means[k]:.4g}. Its B should be {due[k]:.5g}, and you gave it {given[k]:.5g}."
+            for k, name in enumerate(["chosen", "other"])
+        )
+        raise AssertionError(
+            f"in round {before + 1} your rule took leaf {taken}, but {rival} {reason}."
+            + "".join(details)
+        )
