@@ -49,7 +49,7 @@ advice: $(TOOLS)
 pins: | .venv/pyvenv.cfg
 	$(PIP) uv
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
-		--no-emit-package jupyterlab --no-header --no-annotate --quiet -o constraints.txt
+		--no-emit-package jupyterlab --no-emit-package pip --no-header --no-annotate --quiet -o constraints.txt
 
 .venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: try make PYTHON=python3.11")'

@@ -32,6 +32,11 @@ def run(words: Sequence[str], folder: Path, variables: Mapping[str, str]) -> tup
     return done.returncode, (done.stdout + done.stderr).decode(errors="replace")
 
 
+def tail(log: str) -> str:
+    """The end of a log, to follow a message."""
+    return "".join(f"\n    {line}" for line in log.strip().splitlines()[-8:])
+
+
 @contextmanager
 def pool(size: int) -> Iterator[Callable[..., Future[Any]]]:
     """A way to submit work to threads. Leaving the block kills all that they have started."""

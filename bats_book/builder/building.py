@@ -4,6 +4,7 @@ Until the last step, all is written under `.bats-book/` in the output folder:
 
     results/   each notebook's outputs, for as long as they can be reused
     live/      the live figures' compiled kernels
+    python/    Pyodide and the other packages that the editable cells need
     stage/     a plain Jupyter Book; it stays, so that Sphinx reads only the pages that change
     scratch/   what this build has yet to move into place
 """
@@ -14,7 +15,7 @@ import shutil
 import time
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_EXCEPTION, wait
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,16 +25,19 @@ import filelock
 from bats_core._support.cores import cores
 
 from .. import BuildError, cluster, live, processes
-from . import PRIVATE, checking, note, publishing, rendering, say, settings, staging
+from ..live import runtime
+from . import PRIVATE, checking, editable, note, publishing, rendering, say, settings, staging
 from .config import Config
 from .execution import Job, Result
 from .files import write_json
 from .gathering import gather
 from .inputs import Inputs
-from .source import assign, notebook_files, notebooks, read_settings, select
+from .notebook import EDITABLE, tags
+from .source import INSTALLED, assign, locate, notebook_files, notebooks, read_settings, select
 
 MOST_AT_ONCE = 4  # notebooks; their sweeps have threads of their own
 REPORT_EVERY = 10.0  # seconds
+STILL, PLAIN = "the live figures will be still pictures", "the cells will be plain code"
 
 
 def build(source: Path, options: Namespace) -> None:
@@ -53,12 +57,14 @@ def build(source: Path, options: Namespace) -> None:
 
     with _workshop(out / PRIVATE) as scratch:
         finished, draft, stage = scratch / "finished", scratch / "draft", out / PRIVATE / "stage"
-        results, kernels = _execute(jobs, selected, scratch, options)
+        results, kernels, python = _execute(jobs, selected, scratch, options)
         note(*(f"{name} is not executed, and its page says so" for name in jobs - results.keys()))
+        exercises = sum(map(editable.fair_exercises, results, results.values()))
 
         (finished / PRIVATE).mkdir(parents=True)
         facts = gather(source, jobs, results, options.quick, finished)
         facts |= {"live": bool(kernels), "repository": config.repository, "key": inputs.key}
+        facts["python"] = python and runtime.install(python, draft / settings.EXTRA)
         staging.lay_out(config, facts, finished, draft)
         if kernels:
             live.install(kernels, draft / settings.EXTRA)
@@ -66,6 +72,8 @@ def build(source: Path, options: Namespace) -> None:
 
         write_json(finished / checking.INPUTS, inputs.record([r.opened for r in results.values()]))
         publishing.publish(finished, out)
+    if exercises:
+        print(f"exercises: {exercises} solutions pass their checks, and their starters fail")
     tally = Counter(claim["verdict"] for claim in facts["claims"].values())
     print("claims:", ", ".join(f"{count} {verdict}" for verdict, count in tally.items()) or "none")
     print(f"built in {time.monotonic() - started:.0f} s: {out / 'html' / 'index.html'}")
@@ -113,15 +121,20 @@ def _workshop(private: Path) -> Iterator[Path]:
 
 def _execute(
     jobs: Mapping[str, Job], selected: Sequence[str], scratch: Path, options: Namespace
-) -> tuple[dict[str, Result], Path | None]:
-    """The results, with the longest notebook run first; and the live figures' kernels, if any."""
+) -> tuple[dict[str, Result], Path | None, Path | None]:
+    """The results, with the longest notebook run first; and the pages' kernels and Python."""
     store = scratch.with_name("results")
     results = {} if options.no_cache else {n: r for n in jobs if (r := jobs[n].reuse(store))}
     due = [jobs[name] for name in jobs if name in selected and name not in results]
     due.sort(key=lambda job: -job.notebook.settings.get("seconds", 0))
-    is_live = any(re.search(r"\blive *=", jobs[n].notebook.code) for n in {*selected, *results})
+    shown = [jobs[name] for name in {*selected, *results}]
+    is_live = any(re.search(r"\blive *=", job.notebook.code) for job in shown)
+    is_editable = any(EDITABLE & set(tags(cell)) for job in shown for cell in job.cells)
     with processes.pool(min(cores(), MOST_AT_ONCE)) as submit:
-        kernels = submit(_kernels, scratch.with_name("live")) if is_live else None
+        compiling = STILL, live.compile_kernels, scratch.with_name("live")
+        fetching = PLAIN, runtime.fetch, locate(*INSTALLED), scratch.with_name("python")
+        kernels = submit(_if_possible, *compiling) if is_live else None
+        python = submit(_if_possible, *fetching) if is_editable else None
         running = {submit(job.run, store, scratch, options.scheduler): job for job in due}
         while running:
             for future in wait(running, REPORT_EVERY, FIRST_EXCEPTION).done:
@@ -129,14 +142,16 @@ def _execute(
             for job in running.values():
                 if job.cell is not None:
                     say(f"{job.notebook.name}: cell {job.cell + 1} of {len(job.cells)}")
-        return dict(sorted(results.items())), kernels.result() if kernels else None
+        compiled, fetched = (each.result() if each else None for each in (kernels, python))
+        return dict(sorted(results.items())), compiled, fetched
 
 
-def _kernels(store: Path) -> Path | None:
+def _if_possible(loss: str, make: Callable[..., Path], *folders: Path) -> Path | None:
+    """A part of the site that only CI must have."""
     try:
-        return live.compile_kernels(store)
+        return make(*folders)
     except BuildError as error:
         if os.environ.get("CI"):
             raise
-        note(f"the live figures will be still pictures: {error}")
+        note(f"{loss}: {error}")
         return None

@@ -8,6 +8,7 @@ import json
 import os
 from pathlib import Path
 
+from ..live.runtime import PINS
 from . import files, note, say
 from .source import INSTALLED, PARTS, locate
 
@@ -17,6 +18,7 @@ PROJECT = (
     "pyproject.toml",
     "constraints.txt",
     "environment.yml",
+    *PINS,
     "Makefile",
     ".gitignore",
     ".github/workflows/book.yml",

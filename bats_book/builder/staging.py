@@ -12,7 +12,7 @@ from urllib.parse import unquote
 import yaml
 
 from .. import live, markup
-from . import chapters, downloads, files, note, pages, settings, templates
+from . import chapters, downloads, editable, files, note, pages, settings, templates
 from .config import Config
 from .execution import Job
 from .notebook import Notebook, as_notebook, prose, without_removed
@@ -35,6 +35,7 @@ def lay_out(config: Config, facts: Mapping[str, Any], products: Path, draft: Pat
         config,
         bats_chapters={name: name in results for name in jobs},
         bats_live_folder=live.folder() if facts["live"] else "",
+        bats_python_folder=facts["python"] or "",
         bats_made_by=facts["key"],
     )
     for name, content in ("_config.yml", options), ("_toc.yml", files.read_yaml(book / "_toc.yml")):
@@ -54,17 +55,18 @@ def lay_out(config: Config, facts: Mapping[str, Any], products: Path, draft: Pat
 
 
 def _write_chapter(job: Job, facts: Mapping[str, Any], draft: Path) -> None:
-    name, banners, buttons = job.notebook.name, [], ""
+    name, banners, buttons, code = job.notebook.name, [], "", ""
     if result := facts["results"].get(name):
         content, banners = result.content, list(_banners(job, facts["quick"]))
         buttons = downloads.buttons(name, facts["repository"], (draft / "rerun.md").exists())
+        code = editable.mark(job, content["cells"]) if facts["python"] else ""
     elif job.options["mode"] == "off":  # the extension adds its banner
         content = without_removed(job.notebook.as_saved(), job.options)
     else:
         content = as_notebook([cell for cell in job.cells if cell["cell_type"] != "code"], {})
         banners = ["**Not executed.** This build left the chapter out, so its results are missing."]
     numbered = chapters.page(name, content["cells"], buttons, facts, draft)
-    numbered.append((1, prose(pages.banners(banners))))
+    numbered.append((1, prose(code + pages.banners(banners))))
     cells = [{**cell, "id": f"cell-{index}"} for index, (_, cell) in enumerate(numbered)]
     starts = [number * LINES_PER_CELL for number, _ in numbered]  # for Sphinx's warnings
     metadata = {**content["metadata"], "source_map": starts}

@@ -46,8 +46,7 @@ def compile_kernels(store: Path) -> Path:
         command = [sys.executable, "-P", "-c", script, str(made)]
         status, log = processes.run(command, Path(scratch), variables)
         if status:
-            details = "".join(f"\n    {line}" for line in log.strip().splitlines()[-8:])
-            raise BuildError(f"the kernels cannot be compiled for a browser:{details}")
+            raise BuildError(f"the kernels cannot be compiled for a browser:{processes.tail(log)}")
         for old in store.glob("*.js"):
             old.unlink()
         return made.replace(store / _checked_name(key, made))

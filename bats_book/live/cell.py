@@ -128,3 +128,5 @@ def run(source: str, earlier: Sequence[str], question: str = "") -> str:
         own = [frame for frame in told.stack if frame.filename == OWN]
         told.stack[:] = own or [frame for frame in told.stack if EARLIER in frame.filename]
         return json.dumps({"error": "".join(told.format(chain=False))})
+    finally:
+        print(end="", flush=True)

@@ -48,9 +48,12 @@ def _lift_banners(app: Sphinx, doctree: nodes.document) -> None:
 
 
 def _adjust_page(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
-    # Only a page that has a live figure loads their files.
-    folder = app.config.bats_live_folder
-    if folder and tree and any("bats-live" in raw.astext() for raw in tree.findall(nodes.raw)):
+    # Only a page that has cells or a live figure loads their files.
+    html = "".join(raw.astext() for raw in tree.findall(nodes.raw)) if tree else ""
+    if (folder := app.config.bats_python_folder) and ("bats-code" in html or "bats-live" in html):
+        app.add_css_file(f"{folder}/cells.css", priority=900)
+        app.add_js_file(f"{folder}/cells.js", priority=900, loading_method="defer")
+    if (folder := app.config.bats_live_folder) and "bats-live" in html:
         app.add_css_file(f"{folder}/{live.STYLE}", priority=900)  # after the theme's
         for script in live.SCRIPTS:
             app.add_js_file(f"{folder}/{script}", priority=900, loading_method="defer")
@@ -85,6 +88,7 @@ def setup(app: Sphinx) -> None:
     app.add_config_value("bats_chapters", {}, "env")  # each one's name, and whether it has run
     app.add_config_value("bats_made_by", "", "env")  # with other code, every page is read again
     app.add_config_value("bats_live_folder", "", "html")
+    app.add_config_value("bats_python_folder", "", "html")
     app.add_config_value("bats_source_folder", "", "html")
     app.add_config_value("bats_web_only", [], "")
     app.add_transform(jupyter.Markdown)

@@ -1,0 +1,79 @@
+// One cell: an editor, its buttons and its output.
+
+import { createEditor } from "prism-code-editor";
+import { defaultKeymap, editHistory, editorCommands, setIgnoreTab } from "prism-code-editor/commands";
+import "prism-code-editor/languages/python";
+import "prism-code-editor/prism/languages/python";
+import { insertText } from "prism-code-editor/utils";
+import { html } from "../web/shapes.js";
+import * as python from "./python.js";
+
+/** The browser's storage. Where that is refused, edits last as long as the page. */
+function stored(action) {
+  try {
+    return action(localStorage);
+  } catch {
+    return null;
+  }
+}
+
+const originals = [];
+
+/** `onRun(source, execute)` is what Run does, and `execute` takes what `run` of ../cell.py does. */
+export function makeCell(root, original, onRun, onReset) {
+  const count = originals.push(original);
+  const key = JSON.stringify([location.pathname, original, originals.filter((each) => each === original).length]);
+  const [output, status] = [html("output", {}, python.excuse), html("span", { role: "status" })];
+  const button = (label, onclick) => Object.assign(html("button", { type: "button" }, label), { onclick });
+  const [start, stop] = [button("Run", run), button("Stop", () => python.stop())];
+  const hint = html("small", { id: `bats-keys-${count}` }, "Shift+Enter runs. Esc, then Tab, leaves the editor.");
+  let jobs = 0;
+
+  function busy(change) {
+    jobs += change;
+    if (!jobs && document.activeElement === stop) start.focus();
+    stop.hidden = !jobs;
+    root.setAttribute("aria-busy", jobs > 0);
+    if (!jobs) status.replaceChildren();
+  }
+
+  async function execute(call, print = (text) => output.append(text)) {
+    busy(1);
+    const result = await python.run(call, print, (words) => status.replaceChildren(html("progress", { "aria-hidden": true }), words));
+    if (result.error) output.append(html("span", { class: "bats-error" }, result.error.slice(0, 5000)));
+    busy(-1);
+    return result;
+  }
+
+  async function run() {
+    if (jobs) python.stop(""); // the text may have changed
+    output.replaceChildren();
+    root.classList.add("ran");
+    const { error } = await onRun(editor.value, execute);
+    if (error === undefined && !output.textContent) status.textContent = "Done. It printed nothing.";
+  }
+
+  function reset() {
+    if (jobs) python.stop("");
+    insertText(editor, original, 0, editor.value.length, 0); // as if typed, so it can be undone
+    output.replaceChildren(python.excuse);
+    status.replaceChildren();
+    root.classList.remove("ran");
+    onReset();
+  }
+
+  const keys = { ...defaultKeymap, "Shift+Enter": () => Boolean(run()), Escape: () => setIgnoreTab(true) };
+  delete keys["8+Enter"]; // its own name for Shift+Enter
+  const value = stored((storage) => storage.getItem(key)) ?? original;
+  const editor = createEditor(null, { language: "python", value, tabSize: 4, wordWrap: true }, editorCommands(keys, []), editHistory());
+  editor.on("update", (text) => stored((storage) => (text === original ? storage.removeItem(key) : storage.setItem(key, text))));
+  const { textarea } = editor;
+  for (const [name, text] of Object.entries({ "aria-label": `Python code, cell ${count}`, "aria-describedby": hint.id })) textarea.setAttribute(name, text);
+  // Tab indents only once the reader has begun to edit, so a keyboard can pass through.
+  for (const type of ["focus", "click", "input"]) textarea.addEventListener(type, () => setIgnoreTab(type === "focus"));
+  root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation()); // the theme would turn the page
+
+  root.classList.add("bats-cell");
+  root.prepend(editor.container, html("div", { class: "bats-run" }, start, stop, button("Reset", reset), status, hint), output);
+  busy(0);
+}

@@ -1,0 +1,49 @@
+// Makes a page's cells editable. `../../builder/editable.py` has marked them, and given their code.
+
+import "prism-code-editor/layout.css";
+import { html } from "../web/shapes.js";
+import { makeCell } from "./cell.js";
+import "./cells.css";
+
+// As in a notebook, a cell sees the earlier ones, and after them any edit of theirs that has run.
+const code = JSON.parse(document.getElementById("bats-code")?.textContent ?? "[]");
+code.forEach((cell, place) => {
+  const root = document.querySelector(`.cell.tag_bats-${place} .cell_input`)?.closest(".cell");
+  if (!root) return;
+  async function run(source, execute) {
+    const earlier = code.slice(0, place).filter(({ shared }) => shared).flatMap((each) => [each.source, each.edit ?? ""]);
+    const result = await execute([source, earlier]);
+    if (result.error === undefined) cell.edit = source === cell.source ? "" : source;
+    return result;
+  }
+  makeCell(root, cell.source, run, () => delete cell.edit);
+});
+
+const IMPORTS = "import math\nimport numpy as np\nimport bats_core as bats";
+const STARTER = `@bats.policy
+def mine(node):
+    # A node also has depth, height and children, its children's largest B.
+    return node.mean + math.sqrt(node.parent_visits / node.visits)`;
+const LAST_POLICY = `${IMPORTS}
+answer = [name for name, each in [*globals().items()] if isinstance(each, bats.policies.Policy)]
+assert answer, "the cell has no function that is marked @bats.policy"`;
+
+/** A cell under a live figure. `enter` is given the reader's rule, or null when it must go. */
+globalThis.batsCellUnder = (figure, enter) => {
+  async function run(source, execute) {
+    enter(null);
+    const result = await execute([source, [IMPORTS], LAST_POLICY]);
+    const answers = new Map();
+    async function ask(question) {
+      if (!answers.has(question)) answers.set(question, await execute([source, [IMPORTS], `${IMPORTS}\n${question}`], () => {}));
+      const { answer, error } = answers.get(question);
+      if (error) enter(null);
+      return answer;
+    }
+    if (result.answer) enter({ source, name: result.answer.at(-1), ask });
+    return { error: "" };
+  }
+  const root = html("div");
+  figure.after(html("p", { class: "bats-invitation" }, html("strong", {}, "Enter a rule of your own."), " Change this bound, and press Run: it joins the figure above."), root);
+  makeCell(root, STARTER, run, () => enter(null));
+};
