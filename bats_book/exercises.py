@@ -56,12 +56,12 @@ def same_choices(policy: Policy, right: Policy, tree: Tree, rounds: int, seed: i
         if math.isclose(*due) and math.isclose(*given):
             return
         rival = f"leaf {other}" if depth == tree.depth else f"the branch to leaf {other}"
-        reason = "won a tie" if math.isclose(*due) else "had the larger bound"
+        reason = "should have won a tie" if math.isclose(*due) else "had the larger bound"
         visits, means = runs[1].visits[fork], runs[1].means[fork]
         details = (
-            f"\n  The {name} node, at depth {depth}, has visits = {visits[k]} and mean = "
-            f"{means[k]:.4g}. Its B should be {due[k]:.5g}, and you gave it {given[k]:.5g}."
-            for k, name in enumerate(["chosen", "other"])
+            f"\n  {name} (depth {depth}, visits {visits[k]}, mean {means[k]:.4g}): "
+            f"B should be {due[k]:.5g}, and yours is {given[k]:.5g}"
+            for k, name in enumerate(["taken", "other"])
         )
         raise AssertionError(
             f"in round {before + 1} your rule took leaf {taken}, but {rival} {reason}."

@@ -27,7 +27,7 @@ export function makeCell(root, original, onRun, onReset) {
   const button = (label, onclick) => Object.assign(html("button", { type: "button" }, label), { onclick });
   const [start, stop] = [button("Run", run), button("Stop", () => python.stop())];
   const hint = html("small", { id: `bats-keys-${count}` }, "Shift+Enter runs. Esc, then Tab, leaves the editor.");
-  let jobs = 0;
+  let [jobs, running] = [0, false]; // a figure may give its cell more jobs after a Run
 
   function busy(change) {
     jobs += change;
@@ -41,20 +41,24 @@ export function makeCell(root, original, onRun, onReset) {
     busy(1);
     const result = await python.run(call, print, (words) => status.replaceChildren(html("progress", { "aria-hidden": true }), words));
     if (result.error) output.append(html("span", { class: "bats-error" }, result.error.slice(0, 5000)));
+    output.scrollTop = output.scrollHeight;
+    output.tabIndex = output.scrollTop ? 0 : -1;
     busy(-1);
     return result;
   }
 
   async function run() {
-    if (jobs) python.stop(""); // the text may have changed
+    if (running) return;
+    running = true;
     output.replaceChildren();
     root.classList.add("ran");
     const { error } = await onRun(editor.value, execute);
+    running = false;
     if (error === undefined && !output.textContent) status.textContent = "Done. It printed nothing.";
   }
 
   function reset() {
-    if (jobs) python.stop("");
+    if (running) python.stop("");
     insertText(editor, original, 0, editor.value.length, 0); // as if typed, so it can be undone
     output.replaceChildren(python.excuse);
     status.replaceChildren();

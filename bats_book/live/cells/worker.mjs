@@ -29,6 +29,7 @@ async function start() {
   const extractDir = python.runPython("import site; site.getsitepackages()[0]");
   for (const file of files) python.unpackArchive(file, "zip", { extractDir });
   python.runPython("import tqdm; tqdm.tqdm.monitor_interval = 0"); // it would want a thread
+  python.setStdin({ error: true });
   python.setStdout({ write });
   python.setStderr({ write });
   return python;
