@@ -8,10 +8,13 @@ endif
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 TOOLS := .venv/has-book,dask,dev,peers
 
-.PHONY: book check tools lint test test-numba test-conda lab bench peers advice pins
+.PHONY: book serve check tools lint test test-numba test-conda lab bench peers advice pins
 
 book: .venv/has-book
 	$(BIN)/bats-book build $(ARGS)
+
+serve: .venv/has-book
+	$(BIN)/bats-book serve $(ARGS)
 
 check: book
 	$(BIN)/bats-book check

@@ -28,6 +28,7 @@ parts:
       - file: parameters
       - file: command
       - file: live
+      - file: cells
       - file: policies
       - file: games
       - file: optimize

@@ -77,6 +77,8 @@ def build(source: Path, options: Namespace) -> None:
     tally = Counter(claim["verdict"] for claim in facts["claims"].values())
     print("claims:", ", ".join(f"{count} {verdict}" for verdict, count in tally.items()) or "none")
     print(f"built in {time.monotonic() - started:.0f} s: {out / 'html' / 'index.html'}")
+    if python:
+        print("to run its cells, serve it: 'make serve', or 'bats-book serve --out FOLDER'")
 
 
 def _jobs(config: Config, inputs: Inputs, options: Namespace) -> tuple[dict[str, Job], list[str]]:

@@ -25,8 +25,8 @@ PROJECT = (
 )
 README = """# A copy of bats-book
 
-`make book` builds `_build/html`, and `make lab` opens the notebooks. `library/` holds the code
-behind them. [The command's page](book/command.md#copy) says how to publish the book.
+`make book` builds the site, `make serve` shows it, and `make lab` opens the notebooks. `library/`
+holds their code. [The command's page](book/command.md#copy) says how to publish the book.
 """
 
 

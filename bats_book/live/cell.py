@@ -13,12 +13,14 @@ import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
+from itertools import count
 from types import CodeType
 from typing import Any
 
 OWN, EARLIER = "your cell", "an earlier cell"  # what a traceback calls them
+_NUMBERS = count(1)
 _LOADS = "LOAD_NAME", "LOAD_GLOBAL"
-_DEFINITIONS = ast.FunctionDef, ast.ClassDef, ast.Lambda
+_DEFINITIONS = ast.FunctionDef, ast.ClassDef
 _IMPORTS = ast.Import, ast.ImportFrom
 
 
@@ -69,9 +71,9 @@ class Step:
 
 
 @cache
-def _steps(source: str, number: int) -> list[Step]:
+def _steps(source: str) -> list[Step]:
     """An import is a step for each name. IPython's own lines are left out."""
-    file, nodes = f"{EARLIER} ({number})", list[ast.stmt]()
+    file, nodes = f"{EARLIER} ({next(_NUMBERS)})", list[ast.stmt]()
     with suppress(SyntaxError):
         for node in _parsed(re.sub(r"(?m)^[%!].*", "", source), file):
             if isinstance(node, _IMPORTS):
@@ -85,7 +87,7 @@ def _steps(source: str, number: int) -> list[Step]:
 
 def needed(source: str, earlier: Sequence[str]) -> list[Step]:
     """What must run before a cell, in order."""
-    steps = [step for number, each in enumerate(earlier, 1) for step in _steps(each, number)]
+    steps = [step for each in earlier for step in _steps(each)]
     imports = (step for step in steps if isinstance(step.node, _IMPORTS))
     imported = {name for step in imports for name in step.names[0]}
 
@@ -98,15 +100,16 @@ def needed(source: str, earlier: Sequence[str]) -> list[Step]:
                 return
 
     _, reads, later = Step(OWN, *_parsed(source, OWN)).names
-    wanted, kept = [(name, len(steps)) for name in reads | later], set()
-    for name, before in wanted:
+    # Each name comes with where it is read, and where a function that it holds may be called.
+    wanted, kept = [(name, len(steps), len(steps)) for name in reads | later], set()
+    for name, before, called in wanted:
         for at in sources(name, before):
             kept.add(at)
             node, (_, reads, later) = steps[at].node, steps[at].names
-            # A function reads its globals where it is called, which is where its name is read.
-            called = before if isinstance(getattr(node, "value", node), _DEFINITIONS) else at
-            more = {(each, at) for each in reads} | {(each, called) for each in later}
-            wanted += more.difference(wanted)
+            for place in {called} if isinstance(node, ast.FunctionDef) else {at, called}:
+                more = {(each, at, place) for each in reads}
+                more |= {(each, place, called) for each in later}
+                wanted += more.difference(wanted)
     return [steps[at] for at in sorted(kept)]
 
 

@@ -85,7 +85,7 @@ def outcome(saved: bytes, record: Any) -> str:
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         own = [at for at in frames if at.filename == restored(saved).__code__.co_filename]
-        place = f" (line {own[-1].lineno}: {own[-1].line})" if own else ""
+        place = f" (line {own[-1].lineno}: {own[-1].line})" if own and own[-1].line else ""
         return f"{type(error).__name__}: {error}{place}"
 
 

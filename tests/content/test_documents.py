@@ -23,7 +23,7 @@ def blocks(name, language):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "book/games.md", "book/optimize.md", "book/policies.md"]
+    "name", ["README.md", "book/games.md", "book/optimize.md", "book/policies.md", "book/cells.md"]
 )
 def test_the_python_examples_run(name, tmp_path):
     assert run(sys.executable, "-Werror", "-c", "\n".join(blocks(name, "python")), cwd=tmp_path)

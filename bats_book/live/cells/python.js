@@ -1,7 +1,7 @@
 // The page's side of its Python, which starts at the first job and takes the jobs in turn.
 
 const WORKER = new URL("worker.mjs", document.currentScript.src);
-const SERVE = "To run code here, serve the book: run “bats-book serve”, and open the address that it prints.";
+const SERVE = "To run code here, serve the book: “make serve” or “bats-book serve”.";
 export const excuse = location.protocol === "file:" ? SERVE : "";
 
 const jobs = [];
