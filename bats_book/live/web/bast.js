@@ -1,19 +1,18 @@
 // The paper's Figure 2: where BAST's visits go, which nodes it cuts, and whether delta is valid.
 
-import { FUNCTION_LABELS, betaSlider, choice, deltaSlider, intervalChoice, logSteps, seedSlider, slider } from "./controls.js";
+import { FUNCTION_LABELS, choice, deltaSlider, intervalChoice, logSteps, seedSlider, slider } from "./controls.js";
 import { library } from "./engine.js";
-import { Search, Tree, sample } from "./runs.js";
-import { bars, block, key, largest, path, range, scale, svg, text, ticks, tint } from "./shapes.js";
+import { Search, Tree, depthOf, sample } from "./runs.js";
+import { bars, block, key, largest, path, range, ring, scale, svg, text, ticks, tint } from "./shapes.js";
 import { drawing, graph, positions } from "./sketch.js";
-import { counted, fixed, line, literal, measured, policySource, program, stepLabel, stepValue, treeSource } from "./words.js";
+import { counted, fixed, line, literal, measured, policySource, stepLabel, stepValue, treeSource } from "./words.js";
 
 const FINEST = 10; // the deepest level whose cells a screen can tell apart
 const SHADES = 8;
 
 function start(engine, settings) {
-  const tree = new Tree(engine, settings);
-  const search = new Search(engine, tree, { ...settings, policy: "bast" });
-  return Object.assign(search, { outline: sample(engine, settings), least: tree.leastDeltas(engine) });
+  const search = new Search(engine, new Tree(engine, settings), settings);
+  return Object.assign(search, { outline: sample(engine, settings), least: search.tree.leastDeltas(engine) });
 }
 
 /** Whether a node's B comes from its own mean and delta, and not from its children. */
@@ -69,7 +68,7 @@ function tooSteep({ least }, delta, x, top, bottom) {
     const below = holdsOne[2 * node + 1] || holdsOne[2 * node + 2];
     holdsOne[node] = below || least[node] > delta;
     if (below || !holdsOne[node]) continue;
-    const count = 2 ** (31 - Math.clz32(node + 1));
+    const count = 2 ** depthOf(node);
     const place = scale(count - 1, 2 * count - 1, 0, steep.length);
     steep.fill(1, Math.floor(place(node)), Math.ceil(place(node + 1)));
   }
@@ -91,7 +90,7 @@ function draw(search, settings, width) {
     path(`M${pad.left},10h12`, "curve"),
     text(pad.left + 17, 14, "mean reward", "plain"),
     key(pad.left + 104, 14, "bars", width < 500 ? "visits" : `visits (tallest bar: ${fixed((100 * most) / search.rounds, 1)}%)`),
-    width >= 620 && [svg("circle", { cx: pad.left + 300, cy: 10, r: 4, class: "ring" }), text(pad.left + 310, 14, "most visited leaf", "plain")],
+    width >= 620 && [ring(pad.left + 300, 10, 4), text(pad.left + 310, 14, "most visited leaf", "plain")],
     steep && key(pad.right - 104, 14, "steep", "too steep for δ"),
     steep && path(steep, "steep"),
     path(bars(visits, x, scale(0, most, pad.bottom, pad.top)), "bars"),
@@ -120,15 +119,14 @@ function report(search, settings) {
   const { tree, rounds } = search;
   const regret = measured(search.pseudoRegret, "run.pseudo_regret");
   const mean = measured(tree.means[favourite(search)], "tree.means[run.leaf_visits.argmax()]", 3);
-  const result = line`The pseudo-regret is ${regret} after ${counted(rounds, "round")}. The most visited leaf has a mean of ${mean}; the best has ${measured(tree.values[0], "tree.value", 3)}.`;
   return {
-    line: result,
+    line: line`The pseudo-regret is ${regret} after ${counted(rounds, "round")}. The most visited leaf has a mean of ${mean}; the best has ${measured(tree.values[0], "tree.value", 3)}.`,
     remark: validity(search, settings),
-    python: program(settings, [
+    statements: [
       `tree = ${treeSource(settings)}`,
-      `policy = ${policySource({ ...settings, policy: "bast" })}`,
+      `policy = ${policySource(settings)}`,
       `run = bats.search(tree, policy, ${literal(rounds)}, seed=${settings.seed})`,
-    ], result),
+    ],
   };
 }
 
@@ -142,9 +140,10 @@ export const bast = {
     delta: deltaSlider,
     rounds: slider("Rounds", logSteps(1e7, [1, 2, 5]).slice(3), "1000000"),
     depth: slider("Depth D", library.trees.sampled.depths, "10"),
-    beta: betaSlider,
+    beta: slider("Risk β", library.steps.beta, "0.05"),
     seed: seedSlider,
   },
+  implied: { policy: "bast" },
   start,
   draw,
   report,

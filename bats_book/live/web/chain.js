@@ -3,22 +3,19 @@
 import { FINE, logSteps, policyChoice, slider } from "./controls.js";
 import { library } from "./engine.js";
 import { Search, Tree } from "./runs.js";
-import { block, key, path, range, rules, scale, star, svg, text, through, ticks, tint } from "./shapes.js";
-import { counted, fixed, line, literal, measured, policySource, power, program, treeSource } from "./words.js";
+import { block, key, path, range, ring, rules, scale, star, svg, text, through, ticks, tint } from "./shapes.js";
+import { counted, fixed, line, literal, measured, power, searchSource } from "./words.js";
 
 const TOP = 8; // the axis ends at this power of ten
 const entry = (settings) => library.policies[settings.policy];
-const completed = (settings) => ({ ...settings, ...library.usual, problem: "chain" });
-const onBranch = (depth) => 2 ** depth - 1;
+export const onBranch = (depth) => 2 ** depth - 1;
 
 // Tabulated counts that are too large for a number are minus their logarithm.
 const logOf = (count) => (count < 0 ? -count : Math.log10(count));
 const roughly = (count) => power(Math.round(logOf(count)));
 const inWords = (count) => (count < 0 ? `about ${roughly(count)}` : fixed(count));
 
-function start(engine, settings) {
-  return new Search(engine, new Tree(engine, completed(settings)), completed(settings));
-}
+export const start = (engine, settings) => new Search(engine, new Tree(engine, settings), settings);
 
 /** The visits that each node of the best branch needs, as rings; those off the scale as text. */
 function needed(exact, x, y, pitch) {
@@ -28,7 +25,7 @@ function needed(exact, x, y, pitch) {
     path(through(shown.slice(Math.max(beyond, 0))), "dashed"),
     exact.map((count, d) => {
       const [cx, cy] = shown[d];
-      if (d > beyond) return svg("circle", { cx, cy, r: 3.5, class: "ring" });
+      if (d > beyond) return ring(cx, cy);
       const labelled = d % Math.ceil(38 / pitch) === 0;
       return [path(`M${cx - 4},${cy + 3}l4,-6l4,6`, "mark"), labelled && text(cx, cy - 8, roughly(count), "middle plain")];
     }),
@@ -49,7 +46,7 @@ function comb(search, x, top, pitch) {
       edge(`M${x(d)},${top}v26`, onBranch(d + 1) + 1),
       d % sparse === 0 && text(x(d), top + 44, fixed(values[onBranch(d + 1) + 1], 2).slice(pitch < 30 ? 1 : 0), "middle"),
     ]),
-    range(depth).map((d) => svg("circle", { cx: x(d), cy: top, r: 3.5, class: "ring" })),
+    range(depth).map((d) => ring(x(d), top)),
     star(x(depth), top, 10),
     text(x(depth), top + 44, "1", "middle strong"),
   ];
@@ -66,7 +63,7 @@ function draw(search, settings, width) {
   const bar = (d, n = search.visits(onBranch(d))) => n > 0 && path(block(x(d) - half, y(Math.log10(n)), x(d) + half, bottom), "solid");
   const shapes = svg("g", tint(entry(settings).color),
     key(0, 13, "solid", "visits to each node on the way to the star"),
-    exact && [svg("circle", { cx: 5, cy: 26, r: 3.5, class: "ring" }), text(15, 30, "the visits that it takes to get there", "plain")],
+    exact && [ring(5, 26), text(15, 30, "the visits that it takes to get there", "plain")],
     rules(ticks(0, TOP, 5), y, left, width, (k) => (k ? power(k) : "1")),
     range(depth + 1).map((d) => bar(d)),
     exact && needed(exact, x, y, pitch),
@@ -86,21 +83,13 @@ function exactInWords(settings) {
 }
 
 function report(search, settings) {
-  const all = completed(settings);
   const reached = range(search.tree.depth + 1).findLast((d) => search.visits(onBranch(d)));
   const deepest = measured(reached, "max(d for d in range(tree.depth + 1) if run.visits[2**d - 1])");
   const rounds = counted(search.rounds, "round");
   const result = search.hittingTime
     ? line`The star was first reached in round ${measured(search.hittingTime, "run.hitting_time")}, and got ${measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]")} of ${rounds}.`
-    : line`No star in ${rounds}: the search got to depth ${deepest} of ${all.depth}.`;
-  return {
-    line: result,
-    remark: exactInWords(settings),
-    python: program(all, [
-      `tree = ${treeSource(all)}`,
-      `run = bats.search(tree, ${policySource(all)}, ${literal(search.rounds)})`,
-    ], result),
-  };
+    : line`No star in ${rounds}: the search got to depth ${deepest} of ${settings.depth}.`;
+  return { line: result, remark: exactInWords(settings), statements: searchSource(settings, literal(search.rounds)) };
 }
 
 export const chain = {
@@ -112,6 +101,7 @@ export const chain = {
     depth: slider("Depth D", library.trees.chain.depths, "8"),
     c: slider("Constant C", library.steps.c, (settings) => entry(settings).c || "1", { enabled: (settings) => entry(settings).c }),
   },
+  implied: { problem: "chain" },
   pace: 50,
   rewinds: true,
   start,

@@ -5,7 +5,7 @@ import { library } from "./engine.js";
 import { html, range, tint } from "./shapes.js";
 import { stepLabel } from "./words.js";
 
-/** `make(name, change)` gives a control's element, and the function that shows settings on it. */
+/** `make(name, change)` gives a control's `element`, and the function to `show` settings on it. */
 export function slider(label, steps, usual, { enabled = true, labelOf = stepLabel, ...more } = {}) {
   function make(name, change) {
     const [input, shown] = [html("input", { type: "range", name, min: 0 }), html("b", { "aria-hidden": true })];
@@ -21,7 +21,7 @@ export function slider(label, steps, usual, { enabled = true, labelOf = stepLabe
       shown.textContent = labelOf(settings[name], settings);
       input.setAttribute("aria-valuetext", shown.textContent);
     }
-    return [element, show];
+    return { element, show };
   }
   return { steps, usual, make, ...more };
 }
@@ -50,7 +50,7 @@ export function choice(label, options, usual, { offered = Object.keys(options), 
       group.hidden = buttons.filter((button) => !button.hidden).length < 2;
       gloss.textContent = options[settings[name]].gloss ?? "";
     }
-    return [group, show];
+    return { element: group, show };
   }
   return { steps: Object.keys(options), usual, make, above: true, ...more };
 }
@@ -65,7 +65,6 @@ export const FINE = [1, 1.1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.7, 3, 3.5, 4, 4.
 
 export const seedSlider = slider("Seed", range(100).map(String), "0");
 export const deltaSlider = slider("Smoothness δ", library.steps.delta, "7");
-export const betaSlider = slider("Risk β", library.steps.beta, "0.05");
 export const FUNCTION_LABELS = { paper: "Radio", spike: "Spike", drawn: "Draw your own" };
 
 export const intervalChoice = choice("Interval", {

@@ -1,29 +1,30 @@
 // What the figures share: the frame around a picture, and the wiring of its parts.
 //
-// A figure gives its `title`, a `hint` on what to try and its `controls`. `start(engine, settings)`
-// makes its model. `draw(model, settings, width)` gives the picture's `shapes` and `height`, and the
-// `pad` that can be drawn on. `report(model, settings)` gives the result's `line`, the `python` that
-// prints it, a `remark`, and maybe a fuller `description` of the picture. With a `pace` it can be
-// played: see player.js.
+// A figure gives its `title`, a `hint` on what to try, its `controls`, and the `implied` settings that
+// have none. `start(engine, settings)` makes its model. `draw(model, settings, width)` gives the
+// picture's `shapes` and `height`, and the `pad` that can be drawn on. `report(model, settings)` gives
+// the result's `line`, the `statements` that compute it, a `remark`, and maybe a fuller `description`
+// of the picture. With a `pace` it can be played: see player.js.
 
 import { addressOf, given, openingSettings, readAddress } from "./address.js";
+import { library } from "./engine.js";
 import { player } from "./player.js";
 import { runner } from "./runner.js";
-import { html, svg } from "./shapes.js";
+import { button, fill, html, svg } from "./shapes.js";
 import { sketchPad } from "./sketch.js";
+import { program } from "./words.js";
 
 function copyButton(label, content) {
-  const button = html("button", { type: "button", "aria-live": "polite" }, label);
-  button.addEventListener("click", async () => {
+  const copy = button(label, async () => {
     try {
       await navigator.clipboard.writeText(content());
-      button.textContent = "Copied";
+      copy.textContent = "Copied";
     } catch {
-      button.textContent = "The browser refused";
+      copy.textContent = "The browser refused";
     }
-    setTimeout(() => (button.textContent = label), 1500);
-  });
-  return button;
+    setTimeout(() => (copy.textContent = label), 1500);
+  }, { "aria-live": "polite" });
+  return copy;
 }
 
 /** Put a live figure in the place of the still picture that `root` holds. */
@@ -32,10 +33,8 @@ export function mount(root, kind, figure, engine) {
   const { settings: first, refused } = readAddress(kind, controls);
   let [settings, latest, addressTimer] = [first, null, 0];
 
-  const made = Object.entries(controls).filter(([, control]) => control.make).map(([name, control]) => {
-    const [element, update] = control.make(name, change, kind);
-    return { element, show: update, above: control.above };
-  });
+  const made = Object.entries(controls).filter(([, control]) => control.make)
+    .map(([name, control]) => ({ above: control.above, ...control.make(name, change, kind) }));
   const pad = controls.heights && sketchPad(change);
   const steps = figure.pace && player(controls.rounds.steps, figure, change);
   const elements = (keep) => made.filter(keep).map(({ element }) => element);
@@ -45,8 +44,7 @@ export function mount(root, kind, figure, engine) {
   const [output, remark, code] = [html("output"), html("p", { class: "bats-remark" }), html("code")];
   const warning = html("p", { class: "bats-warning", role: "alert" });
   if (refused.length) warning.append(`The address asks for a value that this figure lacks. Ignored: ${refused.join(", ")}.`);
-  const reset = html("button", { type: "button" }, "Reset");
-  reset.addEventListener("click", () => change(openingSettings(controls)));
+  const reset = button("Reset", () => change(openingSettings(controls)));
 
   const still = [...root.childNodes];
   root.replaceChildren(
@@ -62,7 +60,7 @@ export function mount(root, kind, figure, engine) {
     html("details", { class: "bats-still" }, html("summary", {}, "Still picture and data"), still),
   );
   root.classList.add("running");
-  for (const [name, value] of Object.entries({ role: "group", "aria-label": figure.title })) root.setAttribute(name, value);
+  fill(root, { role: "group", "aria-label": figure.title });
 
   function paint(model, shown, finished) {
     latest = [model, shown];
@@ -70,7 +68,7 @@ export function mount(root, kind, figure, engine) {
     const report = figure.report(model, shown);
     output.textContent = report.line.text;
     remark.textContent = report.remark;
-    code.textContent = report.python;
+    code.textContent = program(shown, report.statements, report.line);
     picture.setAttribute("aria-label", `${figure.title} ${report.description ?? report.line.text}`);
     root.setAttribute("aria-busy", !finished);
     if (finished && steps) steps.finished();
@@ -100,7 +98,7 @@ export function mount(root, kind, figure, engine) {
   function show() {
     for (const part of [...made, pad, steps]) part?.show?.(settings);
     root.setAttribute("aria-busy", true);
-    request(settings);
+    request({ ...library.usual, ...given(figure.implied, settings), ...settings });
   }
 
   /** Take new values. A setting that is null, or no longer on offer, goes back to its usual step. */

@@ -3,15 +3,11 @@
 import { FINE, FUNCTION_LABELS, choice, deltaSlider, intervalChoice, logSteps, seedSlider, slider } from "./controls.js";
 import { library } from "./engine.js";
 import { Growth, sample } from "./runs.js";
-import { largest, path, rules, scale, svg, text, through, ticks, tint } from "./shapes.js";
+import { largest, path, ring, rules, scale, svg, text, through, ticks, tint } from "./shapes.js";
 import { drawing, graph, positions } from "./sketch.js";
-import { counted, fixed, functionSource, line, literal, measured, policySource, program } from "./words.js";
+import { counted, fixed, line, literal, measured, policySource } from "./words.js";
 
-const completed = (settings) => ({ ...settings, policy: "bast", beta: library.usual.beta });
-
-function start(engine, settings) {
-  return Object.assign(new Growth(engine, completed(settings)), { outline: sample(engine, settings) });
-}
+const start = (engine, settings) => Object.assign(new Growth(engine, settings), { outline: sample(engine, settings) });
 
 function draw(growth, settings, width) {
   const { nodes } = growth;
@@ -29,7 +25,7 @@ function draw(growth, settings, width) {
     rules(ticks(0, deepest, 7), y, pad.left, pad.right),
     path(edges(nodes.slice(1)), "stroke", { "stroke-width": nodes.length > 1500 ? 0.6 : 1 }),
     path(`M${cx},${pad.top}V${cy}`, "dashed"),
-    svg("circle", { cx, cy, r: 3.5, class: "ring" }));
+    ring(cx, cy));
   return { shapes, height: y(deepest) + 8, pad };
 }
 
@@ -39,15 +35,14 @@ function report(growth, settings) {
   const depth = measured(largest(depths), "grown.depths.max()");
   const x = measured(nodes[depths.indexOf(largest(depths))].x, "grown.points[grown.depths.argmax()]", 3);
   const reward = measured(growth.reward / (2 * rounds), "grown.rewards.mean()", 3);
-  const result = line`After ${counted(rounds, "round")} the tree reaches depth ${depth}, under x = ${x}. The rewards so far average ${reward}.`;
   const latest = nodes[nodes.at(-1).parent];
   return {
-    line: result,
+    line: line`After ${counted(rounds, "round")} the tree reaches depth ${depth}, under x = ${x}. The rewards so far average ${reward}.`,
     remark: `The ring marks the leaf that was split last, at depth ${latest.depth} and x = ${fixed(latest.x, 3)}.`,
-    python: program(settings, [
-      `policy = ${policySource(completed(settings))}`,
-      `grown = bats.grow(${functionSource(settings)}, policy, ${literal(rounds)}, seed=${settings.seed})`,
-    ], result),
+    statements: [
+      `policy = ${policySource(settings)}`,
+      `grown = bats.grow(${library.functions[settings.problem]}, policy, ${literal(rounds)}, seed=${settings.seed})`,
+    ],
   };
 }
 
@@ -62,6 +57,7 @@ export const growing = {
     delta: deltaSlider,
     seed: seedSlider,
   },
+  implied: { policy: "bast" },
   pace: 110,
   rewinds: true,
   start,

@@ -49,7 +49,7 @@ export class Race {
     this.rivals = RIVALS.map((rival) => {
       const { label, color } = library.policies[rival.policy];
       const name = rival.variant ? `${label}, ${rival.variant}` : label;
-      return { ...library.usual, ...settings, delta, label, color, name, ...rival };
+      return { ...settings, delta, label, color, name, ...rival };
     });
     this.floor = engine.top; // above it, one heat at a time has its arrays
     this.#startHeat();

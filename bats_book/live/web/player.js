@@ -1,6 +1,6 @@
 // The buttons that move through the rounds.
 
-import { html } from "./shapes.js";
+import { button, html } from "./shapes.js";
 
 /**
  * Each of `steps` stays on show for `pace` milliseconds. A figure that `rewinds` is a film: Play
@@ -9,12 +9,6 @@ import { html } from "./shapes.js";
 export function player(steps, { pace, rewinds }, change) {
   let [at, playing, paused, timer] = [0, false, false, 0];
   const go = (index) => change({ rounds: steps[index] }, { playing: true });
-
-  function button(label, action) {
-    const element = html("button", { type: "button" }, label);
-    element.addEventListener("click", action);
-    return element;
-  }
 
   function setPlaying(now) {
     clearTimeout(timer);
@@ -31,9 +25,7 @@ export function player(steps, { pace, rewinds }, change) {
     setPlaying(!playing);
     if (playing) go(rewinds && !paused ? 0 : (at + 1) % steps.length);
     paused = !playing;
-  });
-  play.className = "main";
-
+  }, { class: "main" });
   const buttons = rewinds ? [play] : [button("Back", () => step(-1)), play, button("Next", () => step(1))];
 
   return {

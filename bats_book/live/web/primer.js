@@ -2,23 +2,18 @@
 
 import { choice, policyChoice, seedSlider, slider } from "./controls.js";
 import { library } from "./engine.js";
-import { Search, Tree } from "./runs.js";
+import { Search, Tree, depthOf } from "./runs.js";
 import { block, key, largest, path, range, scale, svg, text, tint } from "./shapes.js";
-import { counted, fixed, line, measured, policySource, program, treeSource } from "./words.js";
+import { counted, fixed, line, measured, searchSource } from "./words.js";
 
 const MOST = 500;
 const CARD = 97;
 const GAP = 30;
 
-const completed = (settings) => ({
-  ...library.usual, ...settings, depth: "2", delta: "2",
-  c: library.policies[settings.policy].c,
-});
-
 /** A search, and a second one that stays a round ahead to tell what comes next. */
 function start(engine, settings) {
-  const tree = new Tree(engine, completed(settings));
-  const [search, ahead] = range(2).map(() => new Search(engine, tree, completed(settings)));
+  const tree = new Tree(engine, settings);
+  const [search, ahead] = range(2).map(() => new Search(engine, tree, settings));
   const model = { tree, search, policy: settings.policy, rounds: 0 };
   function peek() {
     const before = ahead.total(0);
@@ -65,7 +60,6 @@ function card(model, node, width, reach, chosen) {
 function draw(model, settings, width) {
   const { tree, search, path: taken, reward } = model;
   const cardWidth = Math.min(118, width / tree.means.length - 4);
-  const depthOf = (node) => 31 - Math.clz32(node + 1);
   const x = (node) => (width * (node + 1.5 - 2 ** depthOf(node))) / 2 ** depthOf(node);
   const y = (node) => 2 + depthOf(node) * (CARD + GAP);
   const nodes = range(tree.values.length);
@@ -91,21 +85,15 @@ function draw(model, settings, width) {
 
 function report({ tree, search, path: taken, reward, rounds }, settings) {
   const visits = [...search.level(tree.depth)].map((n, leaf) => measured(n, `n[${leaf}]`));
-  const result = line`After ${counted(rounds, "round")} the leaves have ${visits[0]}, ${visits[1]}, ${visits[2]} and ${visits[3]} visits.`;
   const turns = taken.slice(1).map((node) => {
     const [own, other] = [node, node % 2 ? node + 1 : node - 1].map((each) => search.bound(each));
     const why = own === other ? "a tie" : `B = ${fixed(own, 2)} against ${fixed(other, 2)}`;
     return `${node % 2 ? "left" : "right"} (${why})`;
   });
-  const all = completed(settings);
   return {
-    line: result,
+    line: line`After ${counted(rounds, "round")} the leaves have ${visits[0]}, ${visits[1]}, ${visits[2]} and ${visits[3]} visits.`,
     remark: `Round ${rounds + 1} will go ${turns.join(", then ")}, and be paid ${reward}.`,
-    python: program(all, [
-      `tree = ${treeSource(all)}`,
-      `run = bats.search(tree, ${policySource(all)}, ${rounds}, seed=${all.seed})`,
-      "n = run.leaf_visits",
-    ], result),
+    statements: [...searchSource(settings, rounds, `seed=${settings.seed}`), "n = run.leaf_visits"],
   };
 }
 
@@ -118,6 +106,7 @@ export const primer = {
     rounds: slider("Rounds", range(MOST + 1).map(String), "12"),
     seed: slider("Seed", seedSlider.steps, "0", { enabled: ({ problem }) => problem === "noisy" }),
   },
+  implied: ({ policy }) => ({ depth: "2", delta: "2", c: library.policies[policy].c }),
   pace: 600,
   start,
   draw,

@@ -6,7 +6,7 @@ import { MOST, Race } from "./heats.js";
 import { treeEntry } from "./runs.js";
 import { bars, key, largest, path, rules, scale, star, svg, text, through, ticks, tint } from "./shapes.js";
 import { drawing, graph } from "./sketch.js";
-import { counted, fixed, line, literal, measured, policySource, power, program, stepLabel, stepValue, treeSource } from "./words.js";
+import { counted, fixed, line, literal, measured, policySource, power, stepLabel, stepValue, treeSource } from "./words.js";
 
 const FIRST = 50; // the curves start at this round, when the first few draws matter less
 const LEFT = 28;
@@ -101,12 +101,11 @@ function report(model, settings) {
   const best = (some) => score(some.reduce((a, b) => (b.loss < a.loss ? b : a)));
   const [uct, puct, ...others] = losses;
   const [papers, variants] = [others.filter((rival) => !rival.variant), others.filter((rival) => rival.variant)];
-  const result = line`Lost per round in ${counted(shown.length, "run")} of ${fixed(rounds)}: ${score(uct)}; ${score(puct)}. Best of the paper's three: ${best(papers)}. Best variant: ${best(variants)}.`;
   return {
-    line: result,
+    line: line`Lost per round in ${counted(shown.length, "run")} of ${fixed(rounds)}: ${score(uct)}; ${score(puct)}. Best of the paper's three: ${best(papers)}. Best variant: ${best(variants)}.`,
     description: losses.map((rival) => score(rival).text).join("; "),
     remark: remark(model),
-    python: program(settings, [
+    statements: [
       "policies = {",
       ...rivals.map((rival) => `    "${rival.name}": ${policySource(rival)},`),
       "}",
@@ -118,7 +117,7 @@ function report(model, settings) {
       `        run = bats.search(tree, policy, rounds, seed=${settings.seed} + k)`,
       `        regret[name] += ${regret.python}`,
       "loss = {name: total / (runs * rounds) for name, total in regret.items()}",
-    ], result),
+    ],
   };
 }
 

@@ -7,6 +7,7 @@ const FUNCTIONS = Object.keys(library.functions);
 
 export const isFunction = (problem) => FUNCTIONS.includes(problem);
 export const treeEntry = (problem) => library.trees[isFunction(problem) ? "sampled" : problem];
+export const depthOf = (node) => 31 - Math.clz32(node + 1);
 
 /** The two arguments that name a function to a kernel. */
 function functionArguments(engine, { problem, heights = library.drawing }) {

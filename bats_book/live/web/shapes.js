@@ -2,7 +2,7 @@
 
 import { library } from "./engine.js";
 
-function fill(element, attributes, children) {
+export function fill(element, attributes, children = []) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
   element.append(...children.flat(Infinity).filter((child) => child || child === 0));
   return element;
@@ -11,6 +11,10 @@ function fill(element, attributes, children) {
 export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+export function button(label, onclick, attributes = {}) {
+  return Object.assign(html("button", { type: "button", ...attributes }, label), { onclick });
+}
 
 /** The attribute that gives an element one of the book's colours. */
 export const tint = (name) => ({ style: `--tint: ${library.colors[name]}` });
@@ -21,6 +25,7 @@ export const scale = (low, high, from, to) => (x) => from + ((x - low) / (high -
 
 export const text = (x, y, content, classes = "") => svg("text", { x, y, class: classes }, content);
 export const path = (d, classes, more = {}) => svg("path", { d, class: classes, ...more });
+export const ring = (cx, cy, r = 3.5) => svg("circle", { cx, cy, r, class: "ring" });
 
 /** An entry of a legend. */
 export const key = (x, y, classes, label) => [path(block(x, y - 9, x + 10, y + 1), classes), text(x + 15, y, label, "plain")];

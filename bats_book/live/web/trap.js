@@ -1,10 +1,10 @@
 // The front page's figure: the chain as a tree, with each edge as thick as it was taken.
 
+import { onBranch, start } from "./chain.js";
 import { FINE, choice, logSteps, slider } from "./controls.js";
 import { library } from "./engine.js";
-import { Search, Tree } from "./runs.js";
-import { path, range, scale, star, svg, text, tint } from "./shapes.js";
-import { counted, fixed, line, literal, measured, policySource, program, treeSource } from "./words.js";
+import { path, range, ring, scale, star, svg, text, tint } from "./shapes.js";
+import { counted, fixed, line, literal, measured, searchSource } from "./words.js";
 
 const [TOP, FLOOR] = [16, 152]; // the heights of the root and of the leaves
 const THICKEST = 17;
@@ -13,13 +13,7 @@ const REASONS = {
   flat: "Flat UCB judges a branch by its most promising leaf, so it tries every leaf.",
 };
 
-const completed = (settings) => ({ ...settings, ...library.usual, problem: "chain", c: library.policies.uct.c });
-const onBranch = (depth) => 2 ** depth - 1;
 const briefly = new Intl.NumberFormat("en", { notation: "compact" }).format;
-
-function start(engine, settings) {
-  return new Search(engine, new Tree(engine, completed(settings)), completed(settings));
-}
 
 /** Leaves that pay the same hang from one node, and get a column. The best leaf's is the last. */
 function columns({ depth }, left, right) {
@@ -89,7 +83,7 @@ function draw(search, settings, width) {
   const [[rootX], [bestX]] = [branch[0], branch.at(-1)];
   const shapes = svg("g", tint(library.policies[settings.policy].color),
     edges.map((edge) => edgeShape(search, edge)),
-    branch.slice(0, -1).map(([cx, cy]) => svg("circle", { cx, cy, r: 4, class: "ring" })),
+    branch.slice(0, -1).map(([x, y]) => ring(x, y, 4)),
     star(bestX, FLOOR, 11),
     text(rootX + 15, TOP - 5, "root", "plain"),
     text(width, TOP - 5, "thicker: taken more often", `end ${size}`),
@@ -104,17 +98,12 @@ function draw(search, settings, width) {
 }
 
 function report(search, settings) {
-  const all = completed(settings);
   const { label } = library.policies[settings.policy];
   const best = measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]");
-  const result = line`${label} spent ${best} of ${counted(search.rounds, "round")} on the best leaf.`;
   return {
-    line: result,
+    line: line`${label} spent ${best} of ${counted(search.rounds, "round")} on the best leaf.`,
     remark: REASONS[settings.policy],
-    python: program(all, [
-      `tree = ${treeSource(all)}`,
-      `run = bats.search(tree, ${policySource(all)}, ${literal(search.rounds)})`,
-    ], result),
+    statements: searchSource(settings, literal(search.rounds)),
   };
 }
 
@@ -126,6 +115,7 @@ export const trap = {
     rounds: slider("Rounds", logSteps(1e6, FINE), "1000000"),
     depth: slider("Depth", range(11).slice(4).map(String), "8"),
   },
+  implied: { problem: "chain", c: library.policies.uct.c },
   pace: 50,
   rewinds: true,
   start,

@@ -1,7 +1,7 @@
 // Numbers as text, and the Python that prints the same text.
 
 import { library } from "./engine.js";
-import { isFunction, treeEntry } from "./runs.js";
+import { treeEntry } from "./runs.js";
 
 /** Python's `format(x, ",.Nf")`, which rounds an exact half to even. */
 export function fixed(x, digits = 0) {
@@ -34,12 +34,12 @@ const filled = (source, settings) =>
   source.replace(/\{(\w+)\}/g, (_, name) => library.spellings[settings[name]] ?? settings[name]);
 
 export const policySource = (settings) => filled(library.policies[settings.policy].python, settings);
-export const functionSource = ({ problem }) => library.functions[problem];
+export const treeSource = (settings) =>
+  filled(treeEntry(settings.problem).python, { ...settings, function: library.functions[settings.problem] });
 
-export function treeSource(settings) {
-  const f = isFunction(settings.problem) && functionSource(settings);
-  return filled(treeEntry(settings.problem).python, { ...settings, function: f });
-}
+/** The statements that make a `tree` and a `run` on it. */
+export const searchSource = (settings, ...parameters) =>
+  [`tree = ${treeSource(settings)}`, `run = bats.search(tree, ${policySource(settings)}, ${parameters.join(", ")})`];
 
 /** A whole program: the imports that some statements need, the statements, and a `print`. */
 export function program(settings, statements, result) {
