@@ -40,3 +40,32 @@ export function addressOf(kind, controls, settings) {
   address.hash = `live-${kind}`;
   return address.href;
 }
+
+// Safari allows 100 writes in 30 seconds. We earn one in each PERIOD, in milliseconds, and may be a
+// BURST of them in debt. The end of a gesture may go further, to the LIMIT: so at most 91 in all.
+const [PERIOD, BURST, LIMIT] = [500, 10, 30];
+
+/** Keeps the page at the address `wanted()`. Calls `moved` when Back or Forward brings another query. */
+export function addressKeeper(wanted, moved) {
+  let [query, paidAt, timer] = [location.search, 0, null];
+
+  function write(debt = BURST) {
+    clearTimeout(timer);
+    const wait = paidAt - debt * PERIOD - performance.now();
+    timer = wait > 0 ? setTimeout(write, wait, debt) : null;
+    if (wait > 0) return;
+    history.replaceState(null, "", wanted());
+    [query, paidAt] = [location.search, Math.max(paidAt, performance.now()) + PERIOD];
+  }
+
+  const flush = () => timer !== null && write(LIMIT);
+  // A radio button changes only after its click, hence the timer.
+  for (const end of ["pointerup", "pointercancel", "keyup", "click"]) addEventListener(end, () => setTimeout(flush));
+  addEventListener("popstate", () => {
+    if (location.search === query) return; // a link within the page
+    clearTimeout(timer);
+    [query, timer] = [location.search, null];
+    moved();
+  });
+  return { write, flush };
+}

@@ -4,9 +4,9 @@
 // have none. `start(engine, settings)` makes its model. `draw(model, settings, width)` gives the
 // picture's `shapes` and `height`, and the `pad` that can be drawn on. `report(model, settings)` gives
 // the result's `line`, the `statements` that compute it, a `remark`, and maybe a fuller `description`
-// of the picture. With a `pace` it can be played: see player.js.
+// of the picture and a long run's `progress`. With a `pace` it can be played: see player.js.
 
-import { addressOf, given, openingSettings, readAddress } from "./address.js";
+import { addressKeeper, addressOf, given, openingSettings, readAddress } from "./address.js";
 import { library } from "./engine.js";
 import { player } from "./player.js";
 import { runner } from "./runner.js";
@@ -27,24 +27,29 @@ function copyButton(label, content) {
   return copy;
 }
 
+function nearest(steps, value) {
+  if (!steps || steps.includes(value)) return value;
+  return steps.reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
+}
+
 /** Put a live figure in the place of the still picture that `root` holds. */
 export function mount(root, kind, figure, engine) {
   const { controls } = figure;
-  const { settings: first, refused } = readAddress(kind, controls);
-  let [settings, latest, addressTimer] = [first, null, 0];
+  let [settings, latest] = [null, null];
+  const link = () => addressOf(kind, controls, settings);
+  const address = addressKeeper(link, followAddress);
 
   const made = Object.entries(controls).filter(([, control]) => control.make)
     .map(([name, control]) => ({ above: control.above, ...control.make(name, change, kind) }));
   const pad = controls.heights && sketchPad(change);
-  const steps = figure.pace && player(controls.rounds.steps, figure, change);
+  const steps = figure.pace && player(controls.rounds.steps, figure, change, address.flush);
   const elements = (keep) => made.filter(keep).map(({ element }) => element);
 
-  const picture = svg("svg", { role: "img" });
-  const stage = html("div", { class: "bats-stage" }, picture, pad?.element);
+  const [picture, progress] = [svg("svg", { role: "img" }), html("b", { class: "bats-progress" })];
+  const stage = html("div", { class: "bats-stage" }, picture, progress, pad?.element);
   const [output, remark, code] = [html("output"), html("p", { class: "bats-remark" }), html("code")];
   const warning = html("p", { class: "bats-warning", role: "alert" });
-  if (refused.length) warning.append(`The address asks for a value that this figure lacks. Ignored: ${refused.join(", ")}.`);
-  const reset = button("Reset", () => change(openingSettings(controls)));
+  const reset = button("Reset", () => change(keepingDrawing(openingSettings(controls))));
 
   const still = [...root.childNodes];
   root.replaceChildren(
@@ -54,8 +59,7 @@ export function mount(root, kind, figure, engine) {
     stage,
     html("div", { class: "bats-sliders" }, steps?.element, elements((part) => !part.above)),
     html("div", { class: "bats-result" }, output, remark),
-    html("div", { class: "bats-tools" }, reset, copyButton("Copy link", () => addressOf(kind, controls, settings)),
-      copyButton("Copy Python", () => code.textContent)),
+    html("div", { class: "bats-tools" }, reset, copyButton("Copy link", link), copyButton("Copy Python", () => code.textContent)),
     html("details", {}, html("summary", {}, "Python for this result"), html("pre", { tabindex: 0 }, code)),
     html("details", { class: "bats-still" }, html("summary", {}, "Still picture and data"), still),
   );
@@ -66,6 +70,8 @@ export function mount(root, kind, figure, engine) {
     latest = [model, shown];
     draw();
     const report = figure.report(model, shown);
+    progress.textContent = (!finished && report.progress) || "";
+    output.setAttribute("aria-live", finished ? "polite" : "off"); // a screen reader hears only the end
     output.textContent = report.line.text;
     remark.textContent = report.remark;
     code.textContent = program(shown, report.statements, report.line);
@@ -101,18 +107,31 @@ export function mount(root, kind, figure, engine) {
     request({ ...library.usual, ...given(figure.implied, settings), ...settings });
   }
 
-  /** Take new values. A setting that is null, or no longer on offer, goes back to its usual step. */
+  /** Take new values. A setting that they reset takes its usual step; one no longer on offer, the nearest. */
   function change(values, { playing = false } = {}) {
     const resets = Object.keys(values).flatMap((name) => controls[name].resets ?? []);
     settings = { ...settings, ...Object.fromEntries(resets.map((name) => [name, null])), ...values };
     for (const [name, control] of Object.entries(controls)) {
-      const offered = given(control.steps, settings)?.includes(settings[name]) ?? settings[name];
-      if (!offered) settings[name] = given(control.usual, settings);
+      settings[name] = nearest(given(control.steps, settings), settings[name] ?? given(control.usual, settings));
     }
-    if (steps && !playing) steps.interrupt();
+    if (values.rounds && !playing) steps?.interrupt();
     warning.replaceChildren();
-    clearTimeout(addressTimer); // browsers limit how often the address may change
-    addressTimer = setTimeout(() => history.replaceState(null, "", addressOf(kind, controls, settings)), 300);
+    address.write();
+    show();
+  }
+
+  /** Settings that neither hold a drawing nor show one inherit the reader's. */
+  function keepingDrawing(next) {
+    const blank = pad && next.heights === library.drawing && next.problem !== "drawn";
+    return blank && settings ? { ...next, heights: settings.heights } : next;
+  }
+
+  function followAddress() {
+    const { settings: asked, refused } = readAddress(kind, controls);
+    settings = keepingDrawing(asked);
+    if (settings.heights !== asked.heights) address.write();
+    warning.textContent = refused.length ? `The address asks for a value that this figure lacks. Ignored: ${refused.join(", ")}.` : "";
+    steps?.interrupt();
     show();
   }
 
@@ -120,5 +139,5 @@ export function mount(root, kind, figure, engine) {
   root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation());
   addEventListener("beforeprint", () => root.querySelector(".bats-still")?.toggleAttribute("open", true));
   new ResizeObserver(() => requestAnimationFrame(() => latest && draw())).observe(stage);
-  show();
+  followAddress();
 }

@@ -6,7 +6,7 @@ import { button, html } from "./shapes.js";
  * Each of `steps` stays on show for `pace` milliseconds. A figure that `rewinds` is a film: Play
  * starts it afresh, except after a pause. Any other goes on from where it is, also by single steps.
  */
-export function player(steps, { pace, rewinds }, change) {
+export function player(steps, { pace, rewinds }, change, ended) {
   let [at, playing, paused, timer] = [0, false, false, 0];
   const go = (index) => change({ rounds: steps[index] }, { playing: true });
 
@@ -31,13 +31,14 @@ export function player(steps, { pace, rewinds }, change) {
   return {
     element: html("div", { class: "bats-steps" }, buttons),
     show: (settings) => (at = steps.indexOf(settings.rounds)),
-    /** The reader has changed something. */
+    /** The reader has chosen the rounds. */
     interrupt() {
       setPlaying(false);
       paused = false;
     },
     /** The current step is on show. */
     finished() {
+      if (playing && at + 1 === steps.length) ended();
       setPlaying(playing && at + 1 < steps.length);
       if (playing) timer = setTimeout(() => go(at + 1), pace);
     },

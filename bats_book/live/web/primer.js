@@ -35,6 +35,14 @@ function inherits({ tree, search, policy }, node) {
   return search.bound(node) === Math.max(search.bound(2 * node + 1), search.bound(2 * node + 2));
 }
 
+const sibling = (node) => (node % 2 ? node + 1 : Math.max(node - 1, 0)); // the root is its own
+
+/** A node's B, with the digits that it takes to tell it from its sibling's. */
+function boundText(search, node) {
+  const [own, other] = [search.bound(node), search.bound(sibling(node))];
+  return fixed(own, range(20).slice(2).find((digits) => fixed(own, digits) !== fixed(other, digits)) ?? 2);
+}
+
 function card(model, node, width, reach, chosen) {
   const { tree, search } = model;
   const inherited = inherits(model, node);
@@ -49,7 +57,7 @@ function card(model, node, width, reach, chosen) {
     row(16, "visits", fixed(n), ""),
     row(31, width > 100 ? "average" : "avg.", n ? fixed(mean, 2) : "–", "plain"),
     inherited ? text(left, 45, "B is a child's") : row(45, "bonus", fixed(bound - mean, 2), "plain"),
-    row(60, "B", fixed(bound, 2), chosen ? "strong tinted" : "strong"),
+    row(60, "B", boundText(search, node), chosen ? "strong tinted" : "strong"),
     !inherited && path(block(left, 66, x(bound), 73), "solid faint"),
     path(block(left, 66, x(mean), 73), "solid"),
     path(`M${x(tree.values[node])},63v13`, "mark"),
@@ -86,8 +94,8 @@ function draw(model, settings, width) {
 function report({ tree, search, path: taken, reward, rounds }, settings) {
   const visits = [...search.level(tree.depth)].map((n, leaf) => measured(n, `n[${leaf}]`));
   const turns = taken.slice(1).map((node) => {
-    const [own, other] = [node, node % 2 ? node + 1 : node - 1].map((each) => search.bound(each));
-    const why = own === other ? "a tie" : `B = ${fixed(own, 2)} against ${fixed(other, 2)}`;
+    const [own, other] = [node, sibling(node)].map((each) => boundText(search, each));
+    const why = own === other ? "a tie" : `B = ${own} against ${other}`;
     return `${node % 2 ? "left" : "right"} (${why})`;
   });
   return {

@@ -32,15 +32,15 @@ function problemShapes(model, pad) {
 }
 
 /** One rival: its name and last loss, a faint curve for each run, their mean, and UCT's mean. */
-function panel(rival, curves, ucts, { x, y, left, right, top, narrow }) {
+function panel(rival, curves, ucts, { x, y, left, right, top, narrow, lift }) {
   const trace = (curve, classes) => {
     const points = curve.filter(([n]) => n >= FIRST).map(([n, loss]) => [x(Math.log10(n)), y(loss)]);
     return points.length > 0 && path(through(points), classes);
   };
   const variant = rival.variant && `, ${rival.variant}`;
   return svg("g", { ...tint(rival.color), "data-rival": rival.name },
-    text(left, top - (narrow ? 17 : 5), [svg("tspan", { "font-weight": 700 }, rival.label), !narrow && variant], "tinted"),
-    narrow && text(left, top - 5, rival.variant, "tinted small"),
+    text(left, top - lift - (narrow ? 17 : 5), [svg("tspan", { "font-weight": 700 }, rival.label), !narrow && variant], "tinted"),
+    narrow && text(left, top - lift - 5, rival.variant, "tinted small"),
     curves.each.length > 1 && curves.each.map((curve) => trace(curve, "stroke faint run")),
     curves !== ucts && trace(ucts.mean, "dashed"),
     trace(curves.mean, "stroke thick"),
@@ -55,8 +55,9 @@ function draw(model, settings, width) {
   const highest = Math.ceil(10 * largest([0.1, ...losses])) / 10;
   const least = Math.min(...all.map(finalLoss));
   const last = Math.log10(Number(settings.rounds));
-  const [across, down] = [(width - LEFT + 12) / 3, PLOT + (narrow ? 40 : 26)];
-  const start = pad.bottom + (narrow ? 74 : 46);
+  const lift = width < 355 ? 12 : 0; // the smallest panels have no room for a name beside the loss
+  const [across, down] = [(width - LEFT + 12) / 3, PLOT + lift + (narrow ? 40 : 26)];
+  const start = pad.bottom + lift + (narrow ? 74 : 46);
   const end = start + 2 * down + PLOT;
 
   const panels = model.rivals.map((rival, k) => {
@@ -64,10 +65,11 @@ function draw(model, settings, width) {
     const [left, top] = [LEFT + column * across, start + row * down];
     const right = left + across - 12;
     const [x, y] = [scale(Math.log10(FIRST), last, left, right), scale(0, highest, top + PLOT, top)];
+    const label = (tick) => text(Math.max(left + 9, Math.min(x(tick), right - 9)), end + 15, power(tick), "middle");
     return [
       rules([0, highest], y, left, right, (loss) => (column ? "" : loss)),
-      row === 2 && ticks(2, Math.floor(last), narrow ? 4 : 6).map((tick) => text(x(tick), end + 15, power(tick), "middle")),
-      panel(rival, all[k], all[0], { x, y, left, right, top, narrow }),
+      row === 2 && ticks(2, Math.floor(last), (right - left) / 36).map(label),
+      panel(rival, all[k], all[0], { x, y, left, right, top, narrow, lift }),
       finalLoss(all[k]) === least && text(right, top + 12, "least loss", "end strong small"),
     ];
   });
@@ -105,6 +107,7 @@ function report(model, settings) {
     line: line`Lost per round in ${counted(shown.length, "run")} of ${fixed(rounds)}: ${score(uct)}; ${score(puct)}. Best of the paper's three: ${best(papers)}. Best variant: ${best(variants)}.`,
     description: losses.map((rival) => score(rival).text).join("; "),
     remark: remark(model),
+    progress: `Run ${model.heats.length} of ${model.runs}: ${Math.floor((100 * model.searches[0].rounds) / settings.rounds)}%`,
     statements: [
       "policies = {",
       ...rivals.map((rival) => `    "${rival.name}": ${policySource(rival)},`),
@@ -121,13 +124,13 @@ function report(model, settings) {
   };
 }
 
-const { spike, drawn } = FUNCTION_LABELS;
+const { paper, spike, drawn } = FUNCTION_LABELS;
 
 export const race = {
   title: "Run the race yourself.",
   hint: "With no tuning, UCT and PUCT beat the paper's three policies. Choose Spike: some of their runs get stuck, and a small exploration factor wins. Then set the depth to 14: with about one round for each leaf, Flat UCB loses to UCT whatever its factor.",
   controls: {
-    problem: choice("Problem", { paper: "Smooth", spike, chain: "Chain", sea: "Deep Sea", game: "Random games", drawn }, "paper"),
+    problem: choice("Problem", { paper, spike, chain: "Chain", sea: "Deep Sea", game: "Random games", drawn }, "paper"),
     heights: drawing,
     rounds: slider("Rounds", logSteps(MOST, [1, 2, 5]).slice(6), "1000000", { opening: "20000" }),
     depth: slider("Depth D", ({ problem }) => treeEntry(problem).depths.filter((depth) => depth <= 14), "10", { opening: "8" }),

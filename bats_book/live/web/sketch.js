@@ -90,6 +90,7 @@ export function sketchPad(change) {
   function show(settings) {
     drawn = settings.problem === "drawn";
     element.classList.toggle("drawing", drawn);
+    element.inert = !drawn && settings.heights !== drawing.usual; // a stroke would replace the drawing
     if (drawn) heights = settings.heights.split("-").map(Number);
   }
 

@@ -8,9 +8,10 @@ import { counted, fixed, line, literal, measured, searchSource } from "./words.j
 
 const [TOP, FLOOR] = [16, 152]; // the heights of the root and of the leaves
 const THICKEST = 17;
+// Why a rule has given the star most of its rounds, and why it has not.
 const REASONS = {
-  uct: "UCT judges a branch by its average reward, and the best leaf hides among the worst.",
-  flat: "Flat UCB judges a branch by its most promising leaf, so it tries every leaf.",
+  uct: ["This tree is too shallow to hide it from UCT for long.", "UCT judges a branch by its average reward, and the best leaf hides among the worst."],
+  flat: ["Flat UCB judges a branch by its most promising leaf, so it tries every leaf.", "Flat UCB tries every leaf many times, so it needs more rounds than these."],
 };
 
 const briefly = new Intl.NumberFormat("en", { notation: "compact" }).format;
@@ -76,7 +77,7 @@ function tally(search, group, narrow) {
 }
 
 function draw(search, settings, width) {
-  const narrow = width < 560;
+  const narrow = width < Math.max(560, 70 * search.tree.depth);
   const size = narrow ? "small" : "";
   const groups = columns(search.tree, narrow ? 34 : 46, width);
   const { edges, branch } = layOut(search.tree, groups);
@@ -97,19 +98,24 @@ function draw(search, settings, width) {
   return { shapes, height: FLOOR + 50 };
 }
 
+function remark(best, rounds, [why, whyNot]) {
+  if (2 * best > rounds) return `Most rounds have reached the star. ${why}`;
+  return `${best ? "The star has been found, but has not had most of the rounds." : "No round has reached the star."} ${whyNot}`;
+}
+
 function report(search, settings) {
   const { label } = library.policies[settings.policy];
   const best = measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]");
   return {
     line: line`${label} spent ${best} of ${counted(search.rounds, "round")} on the best leaf.`,
-    remark: REASONS[settings.policy],
+    remark: remark(search.visits(search.tree.firstLeaf), search.rounds, REASONS[settings.policy]),
     statements: searchSource(settings, literal(search.rounds)),
   };
 }
 
 export const trap = {
-  title: "A tree that fools UCT.",
-  hint: "Switch to Flat UCB, a more cautious rule, and most rounds reach the star.",
+  title: "A tree built to fool UCT.",
+  hint: "How many rounds reach the star? Compare UCT with Flat UCB, a more cautious rule. Then change the depth.",
   controls: {
     policy: choice("Rule", { uct: library.policies.uct, flat: library.policies.flat }, "uct", { above: false }),
     rounds: slider("Rounds", logSteps(1e6, FINE), "1000000"),

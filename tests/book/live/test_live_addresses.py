@@ -53,9 +53,76 @@ def test_the_races_address_survives_a_change_and_reset_clears_it(read, pages, qu
     reader.page.reload()
     assert reader.checked_result() == result
     assert "heights" in reader.python()
+    reader.open(pages["race"], f"other=kept&{query}")  # Reset would keep the drawing
     reader.press("Reset")
     reader.page.wait_for_url(re.compile(r"\?other=kept#live-race$"))
     assert "runs, rounds = 20, 20_000" in reader.python()
+
+
+def test_the_figure_follows_back_and_forward(read, pages):
+    reader = read(pages["bast"], "bast.rounds=2000&bast.delta=2")
+    first = reader.python()
+    reader.page.evaluate("location.hash = 'section'")
+    reader.choose("Spike")
+    reader.slide("delta", "End")
+    second = reader.python()
+    reader.page.go_back()
+    expect(reader.figure.get_by_role("radio", name="Radio")).to_be_checked()
+    assert reader.python() == first and reader.page.url.endswith("?bast.rounds=2000&bast.delta=2")
+    reader.page.go_forward()
+    expect(reader.figure.get_by_role("radio", name="Spike")).to_be_checked()
+    assert reader.python() == second
+
+
+def test_a_change_is_in_the_address_at_once(read, pages):
+    reader = read(pages["bast"], "bast.rounds=2000")
+    reader.result()
+    click = "input => { input.click(); return location.search }"
+    assert "problem=spike" in reader.figure.get_by_role("radio", name="Spike").evaluate(click)
+
+
+# A clock that the test moves, timers that fire only if they do not wait, and a count of the writes.
+STOPPED_CLOCK = """{
+    const [later, write] = [setTimeout, history.replaceState.bind(history)];
+    Object.assign(globalThis, {now: 0, writes: 0});
+    performance.now = () => now;
+    globalThis.setTimeout = (action, wait) => wait > 0 ? 0 : later(action);
+    history.replaceState = (...all) => { writes++; write(...all) };
+}"""
+# Thirty seconds of changes, in gestures of some length.
+BURST = """async (slider, length) => {
+    for (let step = 1; step < 300; step++) {
+        now += 100;
+        slider.value = step;
+        slider.dispatchEvent(new Event("input"));
+        if (step % length) continue;
+        slider.dispatchEvent(new Event("pointerup", {bubbles: true}));
+        await new Promise(done => setTimeout(done));
+    }
+    return [writes, location.search];
+}"""
+
+
+def test_a_long_drag_ends_in_the_address_and_keeps_to_safaris_limit(read, pages):
+    reader = read(pages["primer"], script=STOPPED_CLOCK)
+    writes, query = reader.slider("rounds").evaluate(BURST, 299)
+    assert writes < 100 and query == "?primer.rounds=299"
+
+
+def test_many_short_gestures_keep_to_safaris_limit(read, pages):
+    reader = read(pages["primer"], script=STOPPED_CLOCK)
+    assert reader.slider("rounds").evaluate(BURST, 1)[0] < 100
+
+
+def test_play_ends_with_its_last_round_in_the_address(read, pages):
+    reader = read(pages["growing"])
+    reader.play()
+    assert "growing.rounds=5000" in reader.page.evaluate("location.search")
+
+
+def test_an_address_with_a_depth_that_its_problem_lacks_gives_the_usual(read, pages):
+    reader = read(pages["race"], "race.problem=sea&race.depth=14&race.rounds=100")
+    assert "deep_sea(10," in reader.python()
 
 
 @pytest.mark.parametrize(

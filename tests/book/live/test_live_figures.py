@@ -128,6 +128,63 @@ def test_the_primer_steps_both_ways_and_shows_the_librarys_numbers(read, pages):
     assert reader.result() == before
 
 
+# The remark and the cards' B in each of the primer's rounds.
+EVERY_ROUND = """async figure => {
+    const [slider, seen] = [figure.querySelector("[name=rounds]"), []];
+    for (let round = 0; round <= 500; round++) {
+        slider.value = round;
+        slider.dispatchEvent(new Event("input"));
+        do await new Promise(done => scheduler.postTask(done)); while (figure.ariaBusy === "true");
+        const cards = [...figure.querySelectorAll("g[transform]")];
+        const bounds = cards.map(card => card.textContent.match(/B([\\d.∞]+)/)[1]);
+        seen.push([figure.querySelector(".bats-remark").textContent, bounds]);
+    }
+    return seen;
+}"""
+
+
+@pytest.mark.parametrize("query", ["", "primer.problem=noisy", "primer.policy=bast"])
+def test_the_primer_shows_enough_digits_to_explain_each_turn(read, pages, query):
+    for remark, bounds in read(pages["primer"], query).figure.evaluate(EVERY_ROUND):
+        node = 0
+        for side, why in re.findall(r"(left|right) \((.*?)\)", remark):
+            node, beside = [2 * node + 1, 2 * node + 2][:: 1 if side == "left" else -1]
+            own, other = bounds[node], bounds[beside]
+            assert why == ("a tie" if own == other else f"B = {own} against {other}")
+            assert own == "∞" or float(own) >= float(other)
+        assert node > 2
+
+
+@pytest.mark.parametrize(
+    ("query", "outcome"),
+    [
+        ("policy=uct", "No round has reached"),
+        ("policy=uct&trap.depth=5", "Most rounds have reached"),
+        ("policy=uct&trap.depth=4&trap.rounds=50", "has not had most"),
+        ("policy=flat", "Most rounds have reached"),
+        ("policy=flat&trap.rounds=1200", "has not had most"),
+        ("policy=flat&trap.rounds=1", "No round has reached"),
+    ],
+)
+def test_the_traps_remark_follows_its_result(read, pages, query, outcome):
+    reader = read(pages["trap"], f"trap.{query}")
+    best, rounds = reader.numbers()
+    assert outcome in reader.remark()
+    assert (best == 0, best > rounds / 2) == (outcome.startswith("No"), outcome.startswith("Most"))
+    assert not re.search("fools|fooled|most rounds reach", reader.figure.inner_text())
+
+
+def test_play_goes_on_until_the_reader_moves_the_rounds(read, pages):
+    reader = read(pages["primer"])
+    reader.press("Play")
+    reader.choose("Coin flips")
+    reader.page.evaluate("location.hash = 'section'")
+    rounds = int(reader.slider("rounds").input_value())
+    reader.page.wait_for_function(f"document.querySelector('[name=rounds]').value > {rounds + 1}")
+    reader.slide("rounds", "Home")
+    expect(reader.figure.get_by_role("button", name="Play")).to_be_visible()
+
+
 def test_play_runs_to_the_end_and_pause_stops_it(read, pages):
     reader = read(pages["primer"], "primer.rounds=498")
     reader.press("Play")
@@ -208,10 +265,89 @@ def test_the_keyboard_and_a_finger_can_draw(read, pages):
     reader.checked_result()
 
 
-def test_a_depth_that_a_problem_lacks_goes_back_to_the_usual(read, pages):
+def click_the_graph(reader):
+    reader.draw([(0.5, 0.1)])
+
+
+def press_up_on_the_graph(reader):
+    reader.figure.locator(".bats-pad").focus()
+    reader.page.keyboard.press("ArrowUp")
+
+
+def reset(reader):
+    reader.press("Reset")
+
+
+def go_back(reader):
+    reader.page.go_back()
+    expect(reader.figure.get_by_role("radio", name="Radio")).to_be_checked()
+
+
+@pytest.mark.parametrize("kind", ["bast", "growing", "race"])
+@pytest.mark.parametrize("action", [click_the_graph, press_up_on_the_graph, reset, go_back])
+def test_no_single_action_loses_a_drawing(read, pages, kind, action):
+    reader = read(pages[kind], SHORT)
+    reader.result()
+    reader.page.evaluate("location.hash = 'section'")
+    reader.draw([(0.2, 0.1), (0.4, 0.9)])
+    (heights,) = re.findall("heights = .*", reader.python())
+    reader.choose("Spike")
+    reader.result()
+    action(reader)
+    assert "heights" not in reader.python()
+    reader.page.reload()
+    reader.choose("Draw your own")
+    assert heights in reader.python()
+
+
+@pytest.mark.parametrize(("problem", "tree"), [("Random games", "depth=10"), ("Deep Sea", "(12,")])
+def test_a_depth_that_a_problem_lacks_becomes_the_nearest(read, pages, problem, tree):
     reader = read(pages["race"], "race.depth=14&race.rounds=100")
-    reader.choose("Random games")
-    assert "depth=10" in reader.python()
+    reader.choose(problem)
+    assert tree in reader.python()
+
+
+def test_the_race_says_which_run_is_under_way_and_announces_only_the_result(read, pages):
+    reader = read(pages["race"], "race.rounds=1000000&race.runs=50")
+    progress, output = reader.figure.locator(".bats-progress"), reader.figure.locator("output")
+    expect(progress).to_contain_text(re.compile(r"Run ([2-9]|\d\d) of 50"))
+    reader.slide("rounds", "End")
+    expect(progress).to_contain_text("Run 1 of 50")
+    assert output.get_attribute("aria-live") == "off"
+    reader.slide("rounds", "Home")
+    reader.result()
+    expect(progress).to_be_hidden()
+    assert output.get_attribute("aria-live") == "polite"
+
+
+# The labels of a picture that have less than 3 pixels between them on one line.
+CROWDED = """picture => {
+    const labels = [...picture.querySelectorAll("text")].filter(label => label.textContent)
+        .map(label => [label.textContent, label.getBoundingClientRect()]);
+    const touch = (a, b) => Math.abs(a.y - b.y) < 6 && a.left < b.right + 3 && b.left < a.right + 3;
+    return labels.flatMap(([text, box], k) =>
+        labels.slice(0, k).filter(([, other]) => touch(box, other)).map(([near]) => [near, text]));
+}"""
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        *(f"race.rounds={10**k}&race.depth=2" for k in range(2, 8)),
+        "trap.depth=10&trap.policy=flat",
+        "chain.depth=20&chain.policy=uct-sqrt&chain.rounds=2000",
+        "bast.depth=16&bast.delta=0&bast.rounds=2000",
+    ],
+)
+def test_labels_never_run_together(read, pages, query):
+    reader = read(pages[query.split(".")[0]], query)
+    if not query.startswith("race"):  # whose axes are there from the start
+        reader.result()
+    for width in 360, 390, 640, 760, 1280:
+        reader.page.set_viewport_size({"width": width, "height": 720})
+        room = reader.picture.evaluate("picture => picture.parentNode.clientWidth")
+        expect(reader.picture).to_have_attribute("viewBox", re.compile(f"0 0 {room} "))
+        assert reader.picture.evaluate(CROWDED) == [], width
 
 
 def test_a_long_run_is_shown_unfinished_and_gives_way(read, pages):

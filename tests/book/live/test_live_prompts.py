@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from live_pages import variables
 
 pytestmark = pytest.mark.slow
 PAPERS = ["Modified UCT", "Flat UCB", "BAST"]
@@ -16,6 +17,9 @@ def test_flat_ucb_reaches_the_star_that_uct_never_tries(read, pages):
     reader.choose("Flat UCB")
     on_the_star, rounds = reader.numbers()
     assert on_the_star > rounds / 2
+    reader.choose("UCT")
+    reader.slide("depth", "Home")
+    assert reader.numbers()[0] > rounds / 2
 
 
 def test_the_primers_bonuses_shrink_on_the_path_and_grow_beside_it(read, pages):
@@ -47,6 +51,10 @@ def test_a_larger_constant_frees_uct_until_the_chain_is_deeper(read, pages):
     assert reader.result().startswith("No star in 10,000,000 rounds")
     reader.slide_to("c", "2", "ArrowRight")
     assert reader.result().startswith("The star was first reached")
+    assert reader.numbers()[1] < 10
+    assert "only a few times" in reader.figure.locator(".bats-hint").text_content()
+    _, towards_the_star, first_exit = variables(reader.python())["run"].means[:3]
+    assert towards_the_star < first_exit
     reader.slide("depth", "ArrowRight", "ArrowRight")
     assert reader.result().startswith("No star in 10,000,000 rounds")
 
