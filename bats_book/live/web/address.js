@@ -6,24 +6,21 @@
 /** A control's usual step and its allowed steps may depend on the settings before it. */
 export const given = (option, settings) => (typeof option === "function" ? option(settings) : option);
 
-export function openingSettings(controls) {
-  const settings = {};
-  for (const [name, control] of Object.entries(controls)) {
-    settings[name] = control.opening ?? given(control.usual, settings);
-  }
-  return settings;
-}
+/** Settings from `stepOf(control, before, name)`, where `before` holds those of the earlier controls. */
+export const settle = (controls, stepOf) =>
+  Object.entries(controls).reduce((before, [name, control]) => ({ ...before, [name]: stepOf(control, before, name) }), {});
+
+export const openingSettings = (controls) => settle(controls, (control, before) => control.opening ?? given(control.usual, before));
 
 /** The settings in the address, and the keys whose values no control offers. */
 export function readAddress(kind, controls) {
-  const query = new URLSearchParams(location.search);
-  const [settings, refused] = [{}, []];
-  for (const [name, control] of Object.entries(controls)) {
+  const [query, refused] = [new URLSearchParams(location.search), []];
+  const settings = settle(controls, (control, before, name) => {
     const value = query.get(`${kind}.${name}`);
-    const allowed = control.allows?.(value ?? "") ?? given(control.steps, settings).includes(value);
-    settings[name] = allowed ? value : given(control.usual, settings);
-    if (value !== null && !allowed) refused.push(`${kind}.${name}`);
-  }
+    if (control.allows?.(value ?? "") ?? given(control.steps, before).includes(value)) return value;
+    if (value !== null) refused.push(`${kind}.${name}`);
+    return given(control.usual, before);
+  });
   const bare = !Object.keys(controls).some((name) => query.has(`${kind}.${name}`));
   return { settings: bare ? openingSettings(controls) : settings, refused };
 }

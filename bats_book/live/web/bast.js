@@ -1,10 +1,10 @@
 // The paper's Figure 2: where BAST's visits go, which nodes it cuts, and whether delta is valid.
 
-import { FUNCTION_LABELS, choice, deltaSlider, intervalChoice, logSteps, seedSlider, slider } from "./controls.js";
+import { deltaSlider, functionControls, logSteps, seedSlider, slider } from "./controls.js";
 import { library } from "./engine.js";
 import { Search, Tree, depthOf, sample } from "./runs.js";
-import { bars, block, key, largest, path, range, ring, scale, svg, text, ticks, tint } from "./shapes.js";
-import { drawing, graph, positions } from "./sketch.js";
+import { argmax, bars, block, key, largest, path, range, ring, scale, svg, text, ticks, tint } from "./shapes.js";
+import { graph, positions } from "./sketch.js";
 import { counted, fixed, line, literal, measured, policySource, stepLabel, stepValue, treeSource } from "./words.js";
 
 const FINEST = 10; // the deepest level whose cells a screen can tell apart
@@ -19,10 +19,7 @@ function start(engine, settings) {
 const isCut = (search, node) =>
   node < search.tree.firstLeaf && search.bound(node) < Math.max(search.bound(2 * node + 1), search.bound(2 * node + 2));
 
-function favourite(search) {
-  const visits = search.level(search.tree.depth);
-  return visits.indexOf(largest(visits));
-}
+const favourite = (search) => argmax(search.level(search.tree.depth));
 
 /** The cells of one level, as rectangles. Neighbours of one kind merge. */
 function addRow(paths, kinds, x, top, bottom) {
@@ -134,9 +131,7 @@ export const bast = {
   title: "Where BAST stops looking.",
   hint: "Under the function is its tree, with the root on top. A node is cut when its pooled bound is below its children's B. Lower δ to 0: the cuts climb the tree, and the regret falls. Then choose Spike: the same δ now makes BAST drop the best leaf.",
   controls: {
-    problem: choice("Function", FUNCTION_LABELS, "paper"),
-    interval: intervalChoice,
-    heights: drawing,
+    ...functionControls,
     delta: deltaSlider,
     rounds: slider("Rounds", logSteps(1e7, [1, 2, 5]).slice(3), "1000000"),
     depth: slider("Depth D", library.trees.sampled.depths, "10"),

@@ -15,7 +15,10 @@ const logOf = (count) => (count < 0 ? -count : Math.log10(count));
 const roughly = (count) => power(Math.round(logOf(count)));
 const inWords = (count) => (count < 0 ? `about ${roughly(count)}` : fixed(count));
 
-export const start = (engine, settings) => new Search(engine, new Tree(engine, settings), settings);
+const start = (engine, settings) => new Search(engine, new Tree(engine, settings), settings);
+
+/** What this figure and the front page's have in common. */
+export const chainFilm = { implied: { problem: "chain", c: library.policies.uct.c }, pace: 50, rewinds: true, start };
 
 /** The visits that each node of the best branch needs, as rings; those off the scale as text. */
 function needed(exact, x, y, pitch) {
@@ -101,10 +104,7 @@ export const chain = {
     depth: slider("Depth D", library.trees.chain.depths, "8"),
     c: slider("Constant C", library.steps.c, (settings) => entry(settings).c || "1", { enabled: (settings) => entry(settings).c }),
   },
-  implied: { problem: "chain" },
-  pace: 50,
-  rewinds: true,
-  start,
+  ...chainFilm,
   draw,
   report,
 };

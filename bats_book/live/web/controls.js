@@ -3,6 +3,7 @@
 import { given } from "./address.js";
 import { library } from "./engine.js";
 import { html, range, tint } from "./shapes.js";
+import { drawing } from "./sketch.js";
 import { stepLabel } from "./words.js";
 
 /** `make(name, change)` gives a control's `element`, and the function to `show` settings on it. */
@@ -67,11 +68,12 @@ export const seedSlider = slider("Seed", range(100).map(String), "0");
 export const deltaSlider = slider("Smoothness δ", library.steps.delta, "7");
 export const FUNCTION_LABELS = { paper: "Radio", spike: "Spike", drawn: "Draw your own" };
 
-export const intervalChoice = choice("Interval", {
+const intervalChoice = choice("Interval", {
   paper: "The paper's",
   hoeffding: { label: "Hoeffding", gloss: "Half as wide, with the same guarantee: see chapter 7." },
   kl: { label: "KL", gloss: "Kullback-Leibler's is narrowest for means near 0 or 1: see chapter 7." },
 }, "paper", { offered: ["paper"] });
+export const functionControls = { problem: choice("Function", FUNCTION_LABELS, "paper"), interval: intervalChoice, heights: drawing };
 
 const GLOSSES = {
   "uct-sqrt": "Its bonus has the square root of the parent's visits in place of their logarithm.",

@@ -1,12 +1,12 @@
 // What the figures share: the frame around a picture, and the wiring of its parts.
 //
 // A figure gives its `title`, a `hint` on what to try, its `controls`, and the `implied` settings that
-// have none. `start(engine, settings)` makes its model. `draw(model, settings, width)` gives the
-// picture's `shapes` and `height`, and the `pad` that can be drawn on. `report(model, settings)` gives
-// the result's `line`, the `statements` that compute it, a `remark`, and maybe a fuller `description`
-// of the picture and a long run's `progress`. With a `pace` it can be played: see player.js.
+// have none. `start(engine, settings)` makes its model. `draw(model, settings, width)` gives the picture's
+// `shapes` and `height`, and the `pad` that can be drawn on. `report(model, settings)` gives the result's
+// `line`, the `statements` that compute it, a `remark`, and maybe a fuller `description` of the picture
+// and a long run's `progress`. With a `pace` it can be played: see player.js.
 
-import { addressKeeper, addressOf, given, openingSettings, readAddress } from "./address.js";
+import { addressKeeper, addressOf, given, openingSettings, readAddress, settle } from "./address.js";
 import { library } from "./engine.js";
 import { player } from "./player.js";
 import { runner } from "./runner.js";
@@ -110,10 +110,8 @@ export function mount(root, kind, figure, engine) {
   /** Take new values. A setting that they reset takes its usual step; one no longer on offer, the nearest. */
   function change(values, { playing = false } = {}) {
     const resets = Object.keys(values).flatMap((name) => controls[name].resets ?? []);
-    settings = { ...settings, ...Object.fromEntries(resets.map((name) => [name, null])), ...values };
-    for (const [name, control] of Object.entries(controls)) {
-      settings[name] = nearest(given(control.steps, settings), settings[name] ?? given(control.usual, settings));
-    }
+    const asked = { ...settings, ...Object.fromEntries(resets.map((name) => [name, null])), ...values };
+    settings = settle(controls, (control, before, name) => nearest(given(control.steps, before), asked[name] ?? given(control.usual, before)));
     if (values.rounds && !playing) steps?.interrupt();
     warning.replaceChildren();
     address.write();

@@ -1,10 +1,10 @@
 // The paper's Figure 4: a tree that grows by one expansion a round.
 
-import { FINE, FUNCTION_LABELS, choice, deltaSlider, intervalChoice, logSteps, seedSlider, slider } from "./controls.js";
+import { FINE, deltaSlider, functionControls, logSteps, seedSlider, slider } from "./controls.js";
 import { library } from "./engine.js";
 import { Growth, sample } from "./runs.js";
-import { largest, path, ring, rules, scale, svg, text, through, ticks, tint } from "./shapes.js";
-import { drawing, graph, positions } from "./sketch.js";
+import { argmax, largest, path, ring, rules, scale, svg, text, through, ticks, tint } from "./shapes.js";
+import { graph, positions } from "./sketch.js";
 import { counted, fixed, line, literal, measured, policySource } from "./words.js";
 
 const start = (engine, settings) => Object.assign(new Growth(engine, settings), { outline: sample(engine, settings) });
@@ -33,7 +33,7 @@ function report(growth, settings) {
   const { nodes, rounds } = growth;
   const depths = nodes.map((node) => node.depth);
   const depth = measured(largest(depths), "grown.depths.max()");
-  const x = measured(nodes[depths.indexOf(largest(depths))].x, "grown.points[grown.depths.argmax()]", 3);
+  const x = measured(nodes[argmax(depths)].x, "grown.points[grown.depths.argmax()]", 3);
   const reward = measured(growth.reward / (2 * rounds), "grown.rewards.mean()", 3);
   const latest = nodes[nodes.at(-1).parent];
   return {
@@ -50,9 +50,7 @@ export const growing = {
   title: "Watch the tree grow.",
   hint: "Press Play: the tree spreads evenly at first, and then digs deepest under the highest peak. Lower δ to 1: it wastes less on the valleys, and the average reward rises. Then choose Draw your own and drag a single hill across the graph: the tree digs there.",
   controls: {
-    problem: choice("Function", FUNCTION_LABELS, "paper"),
-    interval: intervalChoice,
-    heights: drawing,
+    ...functionControls,
     rounds: slider("Rounds", logSteps(library.grown_rounds, FINE), "300"),
     delta: deltaSlider,
     seed: seedSlider,

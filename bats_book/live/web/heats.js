@@ -45,7 +45,7 @@ export class Race {
     const delta = settings.delta === "valid" ? valid : settings.delta;
     Object.assign(this, { engine, isGame, runs, trees, least, delta, heats: [] });
     this.regret = isGame ? REGRETS.game : REGRETS.tree;
-    this.outline = isFunction(settings.problem) ? sample(engine, settings) : trees[0].steps();
+    this.outline = isFunction(settings.problem) ? sample(engine, settings) : Object.assign(trees[0].means.slice(), { stepped: true });
     this.rivals = RIVALS.map((rival) => {
       const { label, color } = library.policies[rival.policy];
       const name = rival.variant ? `${label}, ${rival.variant}` : label;

@@ -4,7 +4,7 @@ import { FUNCTION_LABELS, choice, logSteps, seedSlider, slider } from "./control
 import { library } from "./engine.js";
 import { MOST, Race } from "./heats.js";
 import { treeEntry } from "./runs.js";
-import { bars, key, largest, path, rules, scale, star, svg, text, through, ticks, tint } from "./shapes.js";
+import { argmax, bars, key, largest, path, rules, scale, star, svg, text, through, ticks, tint } from "./shapes.js";
 import { drawing, graph } from "./sketch.js";
 import { counted, fixed, line, literal, measured, policySource, power, stepLabel, stepValue, treeSource } from "./words.js";
 
@@ -21,14 +21,14 @@ function problemShapes(model, pad) {
   const [x, y] = [scale(0, 1, pad.left, pad.right), scale(0, 1, pad.bottom, pad.top)];
   const heats = model.isGame ? model.shown.slice(0, 1) : model.shown;
   const visits = heats[0].visits.map((_, k) => heats.reduce((sum, heat) => sum + heat.visits[k], 0));
-  const best = largest(means);
+  const best = argmax(means);
   return svg("g", tint("UCT"),
     path("M0,8h12", "curve"),
     text(17, 12, model.isGame ? "the leaves of the first game" : "mean reward", "plain"),
     key(model.isGame ? 200 : 108, 12, "bars", "UCT's visits"),
     path(bars(visits, x, scale(0, largest(visits), pad.bottom, pad.top)), "bars"),
     graph(pad, model.outline),
-    !model.isGame && [star(215, 8, 6), text(225, 12, "best leaf", "plain"), star(x((means.indexOf(best) + 0.5) / means.length), y(best), 6)]);
+    !model.isGame && [star(215, 8, 6), text(225, 12, "best leaf", "plain"), star(x((best + 0.5) / means.length), y(means[best]), 6)]);
 }
 
 /** One rival: its name and last loss, a faint curve for each run, their mean, and UCT's mean. */
@@ -37,9 +37,8 @@ function panel(rival, curves, ucts, { x, y, left, right, top, narrow, lift }) {
     const points = curve.filter(([n]) => n >= FIRST).map(([n, loss]) => [x(Math.log10(n)), y(loss)]);
     return points.length > 0 && path(through(points), classes);
   };
-  const variant = rival.variant && `, ${rival.variant}`;
   return svg("g", { ...tint(rival.color), "data-rival": rival.name },
-    text(left, top - lift - (narrow ? 17 : 5), [svg("tspan", { "font-weight": 700 }, rival.label), !narrow && variant], "tinted"),
+    text(left, top - lift - (narrow ? 17 : 5), [svg("tspan", { "font-weight": 700 }, rival.label), !narrow && rival.variant && `, ${rival.variant}`], "tinted"),
     narrow && text(left, top - lift - 5, rival.variant, "tinted small"),
     curves.each.length > 1 && curves.each.map((curve) => trace(curve, "stroke faint run")),
     curves !== ucts && trace(ucts.mean, "dashed"),

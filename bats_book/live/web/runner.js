@@ -22,6 +22,7 @@ export function runner(start, paint, fail, restarts) {
   let [wanted, busy, model, modelKey] = [null, false, null, null];
 
   async function run(settings) {
+    wanted = null;
     const [last, key] = [Number(settings.rounds), JSON.stringify(restarts ? settings : { ...settings, rounds: null })];
     let due = performance.now() + FIRST;
     if (key !== modelKey || model.rounds > last) [model, modelKey] = [start(settings), key];
@@ -45,11 +46,7 @@ export function runner(start, paint, fail, restarts) {
     if (busy) return;
     busy = true;
     try {
-      while (wanted) {
-        const next = wanted;
-        wanted = null;
-        await run(next);
-      }
+      while (wanted) await run(wanted);
     } catch (error) {
       fail(error);
     }

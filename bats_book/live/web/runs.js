@@ -38,11 +38,6 @@ export class Tree {
     engine.call("back_up", this.problem);
   }
 
-  /** The leaves' means, as an outline for a graph. */
-  steps() {
-    return Object.assign(this.means.slice(), { stepped: true });
-  }
-
   /** The least delta that is valid at each inner node. */
   leastDeltas(engine) {
     const [unit, least] = [library.unit_deltas.length, this.firstLeaf].map((n) => engine.array("float64[]", n));

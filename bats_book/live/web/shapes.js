@@ -21,6 +21,7 @@ export const tint = (name) => ({ style: `--tint: ${library.colors[name]}` });
 
 export const range = (count) => Array.from({ length: count }, (_, k) => k);
 export const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+export const argmax = (values) => values.indexOf(largest(values));
 export const scale = (low, high, from, to) => (x) => from + ((x - low) / (high - low)) * (to - from);
 
 export const text = (x, y, content, classes = "") => svg("text", { x, y, class: classes }, content);

@@ -45,10 +45,7 @@ export function sketchPad(change) {
     element.setAttribute("aria-valuetext", `${heights[at] / 100} at x = ${(at / LAST).toFixed(2)}`);
   }
 
-  function commit() {
-    change({ problem: "drawn", heights: heights.join("-") });
-    showPen();
-  }
+  const commit = () => change({ problem: "drawn", heights: heights.join("-") });
 
   function stroke(event) {
     const box = element.getBoundingClientRect();
@@ -92,6 +89,7 @@ export function sketchPad(change) {
     element.classList.toggle("drawing", drawn);
     element.inert = !drawn && settings.heights !== drawing.usual; // a stroke would replace the drawing
     if (drawn) heights = settings.heights.split("-").map(Number);
+    if (drawn) showPen();
   }
 
   return { element, place, show };

@@ -1,6 +1,6 @@
 // The front page's figure: the chain as a tree, with each edge as thick as it was taken.
 
-import { onBranch, start } from "./chain.js";
+import { chainFilm, onBranch } from "./chain.js";
 import { FINE, choice, logSteps, slider } from "./controls.js";
 import { library } from "./engine.js";
 import { path, range, ring, scale, star, svg, text, tint } from "./shapes.js";
@@ -104,10 +104,9 @@ function remark(best, rounds, [why, whyNot]) {
 }
 
 function report(search, settings) {
-  const { label } = library.policies[settings.policy];
   const best = measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]");
   return {
-    line: line`${label} spent ${best} of ${counted(search.rounds, "round")} on the best leaf.`,
+    line: line`${library.policies[settings.policy].label} spent ${best} of ${counted(search.rounds, "round")} on the best leaf.`,
     remark: remark(search.visits(search.tree.firstLeaf), search.rounds, REASONS[settings.policy]),
     statements: searchSource(settings, literal(search.rounds)),
   };
@@ -121,10 +120,7 @@ export const trap = {
     rounds: slider("Rounds", logSteps(1e6, FINE), "1000000"),
     depth: slider("Depth", range(11).slice(4).map(String), "8"),
   },
-  implied: { problem: "chain", c: library.policies.uct.c },
-  pace: 50,
-  rewinds: true,
-  start,
+  ...chainFilm,
   draw,
   report,
 };
