@@ -6,24 +6,21 @@
 /** A control's usual step and its allowed steps may depend on the settings before it. */
 export const given = (option, settings) => (typeof option === "function" ? option(settings) : option);
 
-export function openingSettings(controls) {
-  const settings = {};
-  for (const [name, control] of Object.entries(controls)) {
-    settings[name] = control.opening ?? given(control.usual, settings);
-  }
-  return settings;
-}
+/** Settings from `stepOf(control, before, name)`, where `before` holds those of the earlier controls. */
+export const settle = (controls, stepOf) =>
+  Object.entries(controls).reduce((before, [name, control]) => ({ ...before, [name]: stepOf(control, before, name) }), {});
+
+export const openingSettings = (controls) => settle(controls, (control, before) => control.opening ?? given(control.usual, before));
 
 /** The settings in the address, and the keys whose values no control offers. */
 export function readAddress(kind, controls) {
-  const query = new URLSearchParams(location.search);
-  const [settings, refused] = [{}, []];
-  for (const [name, control] of Object.entries(controls)) {
+  const [query, refused] = [new URLSearchParams(location.search), []];
+  const settings = settle(controls, (control, before, name) => {
     const value = query.get(`${kind}.${name}`);
-    const allowed = control.allows?.(value ?? "") ?? given(control.steps, settings).includes(value);
-    settings[name] = allowed ? value : given(control.usual, settings);
-    if (value !== null && !allowed) refused.push(`${kind}.${name}`);
-  }
+    if (control.allows?.(value ?? "") ?? given(control.steps, before).includes(value)) return value;
+    if (value !== null) refused.push(`${kind}.${name}`);
+    return given(control.usual, before);
+  });
   const bare = !Object.keys(controls).some((name) => query.has(`${kind}.${name}`));
   return { settings: bare ? openingSettings(controls) : settings, refused };
 }
@@ -39,4 +36,33 @@ export function addressOf(kind, controls, settings) {
   }
   address.hash = `live-${kind}`;
   return address.href;
+}
+
+// Safari allows 100 writes in 30 seconds. We earn one in each PERIOD, in milliseconds, and may be a
+// BURST of them in debt. The end of a gesture may go further, to the LIMIT: so at most 91 in all.
+const [PERIOD, BURST, LIMIT] = [500, 10, 30];
+
+/** Keeps the page at the address `wanted()`. Calls `moved` when Back or Forward brings another query. */
+export function addressKeeper(wanted, moved) {
+  let [query, paidAt, timer] = [location.search, 0, null];
+
+  function write(debt = BURST) {
+    clearTimeout(timer);
+    const wait = paidAt - debt * PERIOD - performance.now();
+    timer = wait > 0 ? setTimeout(write, wait, debt) : null;
+    if (wait > 0) return;
+    history.replaceState(null, "", wanted());
+    [query, paidAt] = [location.search, Math.max(paidAt, performance.now()) + PERIOD];
+  }
+
+  const flush = () => timer !== null && write(LIMIT);
+  // A radio button changes only after its click, hence the timer.
+  for (const end of ["pointerup", "pointercancel", "keyup", "click"]) addEventListener(end, () => setTimeout(flush));
+  addEventListener("popstate", () => {
+    if (location.search === query) return; // a link within the page
+    clearTimeout(timer);
+    [query, timer] = [location.search, null];
+    moved();
+  });
+  return { write, flush };
 }

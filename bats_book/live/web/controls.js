@@ -3,9 +3,10 @@
 import { given } from "./address.js";
 import { library } from "./engine.js";
 import { html, range, tint } from "./shapes.js";
+import { drawing } from "./sketch.js";
 import { stepLabel } from "./words.js";
 
-/** `make(name, change)` gives a control's element, and the function that shows settings on it. */
+/** `make(name, change)` gives a control's `element`, and the function to `show` settings on it. */
 export function slider(label, steps, usual, { enabled = true, labelOf = stepLabel, ...more } = {}) {
   function make(name, change) {
     const [input, shown] = [html("input", { type: "range", name, min: 0 }), html("b", { "aria-hidden": true })];
@@ -21,7 +22,7 @@ export function slider(label, steps, usual, { enabled = true, labelOf = stepLabe
       shown.textContent = labelOf(settings[name], settings);
       input.setAttribute("aria-valuetext", shown.textContent);
     }
-    return [element, show];
+    return { element, show };
   }
   return { steps, usual, make, ...more };
 }
@@ -50,7 +51,7 @@ export function choice(label, options, usual, { offered = Object.keys(options), 
       group.hidden = buttons.filter((button) => !button.hidden).length < 2;
       gloss.textContent = options[settings[name]].gloss ?? "";
     }
-    return [group, show];
+    return { element: group, show };
   }
   return { steps: Object.keys(options), usual, make, above: true, ...more };
 }
@@ -65,14 +66,14 @@ export const FINE = [1, 1.1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.7, 3, 3.5, 4, 4.
 
 export const seedSlider = slider("Seed", range(100).map(String), "0");
 export const deltaSlider = slider("Smoothness δ", library.steps.delta, "7");
-export const betaSlider = slider("Risk β", library.steps.beta, "0.05");
 export const FUNCTION_LABELS = { paper: "Radio", spike: "Spike", drawn: "Draw your own" };
 
-export const intervalChoice = choice("Interval", {
+const intervalChoice = choice("Interval", {
   paper: "The paper's",
   hoeffding: { label: "Hoeffding", gloss: "Half as wide, with the same guarantee: see chapter 7." },
   kl: { label: "KL", gloss: "Kullback-Leibler's is narrowest for means near 0 or 1: see chapter 7." },
 }, "paper", { offered: ["paper"] });
+export const functionControls = { problem: choice("Function", FUNCTION_LABELS, "paper"), interval: intervalChoice, heights: drawing };
 
 const GLOSSES = {
   "uct-sqrt": "Its bonus has the square root of the parent's visits in place of their logarithm.",

@@ -1,52 +1,55 @@
 // What the figures share: the frame around a picture, and the wiring of its parts.
 //
-// A figure gives its `title`, a `hint` on what to try and its `controls`. `start(engine, settings)`
-// makes its model. `draw(model, settings, width)` gives the picture's `shapes` and `height`, and the
-// `pad` that can be drawn on. `report(model, settings)` gives the result's `line`, the `python` that
-// prints it, a `remark`, and maybe a fuller `description` of the picture. With a `pace` it can be
-// played: see player.js.
+// A figure gives its `title`, a `hint` on what to try, its `controls`, and the `implied` settings that
+// have none. `start(engine, settings)` makes its model. `draw(model, settings, width)` gives the picture's
+// `shapes` and `height`, and the `pad` that can be drawn on. `report(model, settings)` gives the result's
+// `line`, the `statements` that compute it, a `remark`, and maybe a fuller `description` of the picture
+// and a long run's `progress`. With a `pace` it can be played: see player.js.
 
-import { addressOf, given, openingSettings, readAddress } from "./address.js";
+import { addressKeeper, addressOf, given, openingSettings, readAddress, settle } from "./address.js";
+import { library } from "./engine.js";
 import { player } from "./player.js";
 import { runner } from "./runner.js";
-import { html, svg } from "./shapes.js";
+import { button, fill, html, svg } from "./shapes.js";
 import { sketchPad } from "./sketch.js";
+import { program } from "./words.js";
 
 function copyButton(label, content) {
-  const button = html("button", { type: "button", "aria-live": "polite" }, label);
-  button.addEventListener("click", async () => {
+  const copy = button(label, async () => {
     try {
       await navigator.clipboard.writeText(content());
-      button.textContent = "Copied";
+      copy.textContent = "Copied";
     } catch {
-      button.textContent = "The browser refused";
+      copy.textContent = "The browser refused";
     }
-    setTimeout(() => (button.textContent = label), 1500);
-  });
-  return button;
+    setTimeout(() => (copy.textContent = label), 1500);
+  }, { "aria-live": "polite" });
+  return copy;
+}
+
+function nearest(steps, value) {
+  if (!steps || steps.includes(value)) return value;
+  return steps.reduce((a, b) => (Math.abs(b - value) < Math.abs(a - value) ? b : a));
 }
 
 /** Put a live figure in the place of the still picture that `root` holds. */
 export function mount(root, kind, figure, engine) {
   const { controls } = figure;
-  const { settings: first, refused } = readAddress(kind, controls);
-  let [settings, latest, addressTimer] = [first, null, 0];
+  let [settings, latest] = [null, null];
+  const link = () => addressOf(kind, controls, settings);
+  const address = addressKeeper(link, followAddress);
 
-  const made = Object.entries(controls).filter(([, control]) => control.make).map(([name, control]) => {
-    const [element, update] = control.make(name, change, kind);
-    return { element, show: update, above: control.above };
-  });
+  const made = Object.entries(controls).filter(([, control]) => control.make)
+    .map(([name, control]) => ({ above: control.above, ...control.make(name, change, kind) }));
   const pad = controls.heights && sketchPad(change);
-  const steps = figure.pace && player(controls.rounds.steps, figure, change);
+  const steps = figure.pace && player(controls.rounds.steps, figure, change, address.flush);
   const elements = (keep) => made.filter(keep).map(({ element }) => element);
 
-  const picture = svg("svg", { role: "img" });
-  const stage = html("div", { class: "bats-stage" }, picture, pad?.element);
+  const [picture, progress] = [svg("svg", { role: "img" }), html("b", { class: "bats-progress" })];
+  const stage = html("div", { class: "bats-stage" }, picture, progress, pad?.element);
   const [output, remark, code] = [html("output"), html("p", { class: "bats-remark" }), html("code")];
   const warning = html("p", { class: "bats-warning", role: "alert" });
-  if (refused.length) warning.append(`The address asks for a value that this figure lacks. Ignored: ${refused.join(", ")}.`);
-  const reset = html("button", { type: "button" }, "Reset");
-  reset.addEventListener("click", () => change(openingSettings(controls)));
+  const reset = button("Reset", () => change(keepingDrawing(openingSettings(controls))));
 
   const still = [...root.childNodes];
   root.replaceChildren(
@@ -56,21 +59,22 @@ export function mount(root, kind, figure, engine) {
     stage,
     html("div", { class: "bats-sliders" }, steps?.element, elements((part) => !part.above)),
     html("div", { class: "bats-result" }, output, remark),
-    html("div", { class: "bats-tools" }, reset, copyButton("Copy link", () => addressOf(kind, controls, settings)),
-      copyButton("Copy Python", () => code.textContent)),
+    html("div", { class: "bats-tools" }, reset, copyButton("Copy link", link), copyButton("Copy Python", () => code.textContent)),
     html("details", {}, html("summary", {}, "Python for this result"), html("pre", { tabindex: 0 }, code)),
     html("details", { class: "bats-still" }, html("summary", {}, "Still picture and data"), still),
   );
   root.classList.add("running");
-  for (const [name, value] of Object.entries({ role: "group", "aria-label": figure.title })) root.setAttribute(name, value);
+  fill(root, { role: "group", "aria-label": figure.title });
 
   function paint(model, shown, finished) {
     latest = [model, shown];
     draw();
     const report = figure.report(model, shown);
+    progress.textContent = (!finished && report.progress) || "";
+    output.setAttribute("aria-live", finished ? "polite" : "off"); // a screen reader hears only the end
     output.textContent = report.line.text;
     remark.textContent = report.remark;
-    code.textContent = report.python;
+    code.textContent = program(shown, report.statements, report.line);
     picture.setAttribute("aria-label", `${figure.title} ${report.description ?? report.line.text}`);
     root.setAttribute("aria-busy", !finished);
     if (finished && steps) steps.finished();
@@ -100,21 +104,32 @@ export function mount(root, kind, figure, engine) {
   function show() {
     for (const part of [...made, pad, steps]) part?.show?.(settings);
     root.setAttribute("aria-busy", true);
-    request(settings);
+    request({ ...library.usual, ...given(figure.implied, settings), ...settings });
   }
 
-  /** Take new values. A setting that is null, or no longer on offer, goes back to its usual step. */
+  /** Take new values. A setting that they reset takes its usual step; one no longer on offer, the nearest. */
   function change(values, { playing = false } = {}) {
     const resets = Object.keys(values).flatMap((name) => controls[name].resets ?? []);
-    settings = { ...settings, ...Object.fromEntries(resets.map((name) => [name, null])), ...values };
-    for (const [name, control] of Object.entries(controls)) {
-      const offered = given(control.steps, settings)?.includes(settings[name]) ?? settings[name];
-      if (!offered) settings[name] = given(control.usual, settings);
-    }
-    if (steps && !playing) steps.interrupt();
+    const asked = { ...settings, ...Object.fromEntries(resets.map((name) => [name, null])), ...values };
+    settings = settle(controls, (control, before, name) => nearest(given(control.steps, before), asked[name] ?? given(control.usual, before)));
+    if (values.rounds && !playing) steps?.interrupt();
     warning.replaceChildren();
-    clearTimeout(addressTimer); // browsers limit how often the address may change
-    addressTimer = setTimeout(() => history.replaceState(null, "", addressOf(kind, controls, settings)), 300);
+    address.write();
+    show();
+  }
+
+  /** Settings that neither hold a drawing nor show one inherit the reader's. */
+  function keepingDrawing(next) {
+    const blank = pad && next.heights === library.drawing && next.problem !== "drawn";
+    return blank && settings ? { ...next, heights: settings.heights } : next;
+  }
+
+  function followAddress() {
+    const { settings: asked, refused } = readAddress(kind, controls);
+    settings = keepingDrawing(asked);
+    if (settings.heights !== asked.heights) address.write();
+    warning.textContent = refused.length ? `The address asks for a value that this figure lacks. Ignored: ${refused.join(", ")}.` : "";
+    steps?.interrupt();
     show();
   }
 
@@ -122,5 +137,5 @@ export function mount(root, kind, figure, engine) {
   root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation());
   addEventListener("beforeprint", () => root.querySelector(".bats-still")?.toggleAttribute("open", true));
   new ResizeObserver(() => requestAnimationFrame(() => latest && draw())).observe(stage);
-  show();
+  followAddress();
 }

@@ -4,9 +4,9 @@ import { FUNCTION_LABELS, choice, logSteps, seedSlider, slider } from "./control
 import { library } from "./engine.js";
 import { MOST, Race } from "./heats.js";
 import { treeEntry } from "./runs.js";
-import { bars, key, largest, path, rules, scale, star, svg, text, through, ticks, tint } from "./shapes.js";
+import { argmax, bars, key, largest, path, rules, scale, star, svg, text, through, ticks, tint } from "./shapes.js";
 import { drawing, graph } from "./sketch.js";
-import { counted, fixed, line, literal, measured, policySource, power, program, stepLabel, stepValue, treeSource } from "./words.js";
+import { counted, fixed, line, literal, measured, policySource, power, stepLabel, stepValue, treeSource } from "./words.js";
 
 const FIRST = 50; // the curves start at this round, when the first few draws matter less
 const LEFT = 28;
@@ -21,26 +21,25 @@ function problemShapes(model, pad) {
   const [x, y] = [scale(0, 1, pad.left, pad.right), scale(0, 1, pad.bottom, pad.top)];
   const heats = model.isGame ? model.shown.slice(0, 1) : model.shown;
   const visits = heats[0].visits.map((_, k) => heats.reduce((sum, heat) => sum + heat.visits[k], 0));
-  const best = largest(means);
+  const best = argmax(means);
   return svg("g", tint("UCT"),
     path("M0,8h12", "curve"),
     text(17, 12, model.isGame ? "the leaves of the first game" : "mean reward", "plain"),
     key(model.isGame ? 200 : 108, 12, "bars", "UCT's visits"),
     path(bars(visits, x, scale(0, largest(visits), pad.bottom, pad.top)), "bars"),
     graph(pad, model.outline),
-    !model.isGame && [star(215, 8, 6), text(225, 12, "best leaf", "plain"), star(x((means.indexOf(best) + 0.5) / means.length), y(best), 6)]);
+    !model.isGame && [star(215, 8, 6), text(225, 12, "best leaf", "plain"), star(x((best + 0.5) / means.length), y(means[best]), 6)]);
 }
 
 /** One rival: its name and last loss, a faint curve for each run, their mean, and UCT's mean. */
-function panel(rival, curves, ucts, { x, y, left, right, top, narrow }) {
+function panel(rival, curves, ucts, { x, y, left, right, top, narrow, lift }) {
   const trace = (curve, classes) => {
     const points = curve.filter(([n]) => n >= FIRST).map(([n, loss]) => [x(Math.log10(n)), y(loss)]);
     return points.length > 0 && path(through(points), classes);
   };
-  const variant = rival.variant && `, ${rival.variant}`;
   return svg("g", { ...tint(rival.color), "data-rival": rival.name },
-    text(left, top - (narrow ? 17 : 5), [svg("tspan", { "font-weight": 700 }, rival.label), !narrow && variant], "tinted"),
-    narrow && text(left, top - 5, rival.variant, "tinted small"),
+    text(left, top - lift - (narrow ? 17 : 5), [svg("tspan", { "font-weight": 700 }, rival.label), !narrow && rival.variant && `, ${rival.variant}`], "tinted"),
+    narrow && text(left, top - lift - 5, rival.variant, "tinted small"),
     curves.each.length > 1 && curves.each.map((curve) => trace(curve, "stroke faint run")),
     curves !== ucts && trace(ucts.mean, "dashed"),
     trace(curves.mean, "stroke thick"),
@@ -55,8 +54,9 @@ function draw(model, settings, width) {
   const highest = Math.ceil(10 * largest([0.1, ...losses])) / 10;
   const least = Math.min(...all.map(finalLoss));
   const last = Math.log10(Number(settings.rounds));
-  const [across, down] = [(width - LEFT + 12) / 3, PLOT + (narrow ? 40 : 26)];
-  const start = pad.bottom + (narrow ? 74 : 46);
+  const lift = width < 355 ? 12 : 0; // the smallest panels have no room for a name beside the loss
+  const [across, down] = [(width - LEFT + 12) / 3, PLOT + lift + (narrow ? 40 : 26)];
+  const start = pad.bottom + lift + (narrow ? 74 : 46);
   const end = start + 2 * down + PLOT;
 
   const panels = model.rivals.map((rival, k) => {
@@ -64,10 +64,11 @@ function draw(model, settings, width) {
     const [left, top] = [LEFT + column * across, start + row * down];
     const right = left + across - 12;
     const [x, y] = [scale(Math.log10(FIRST), last, left, right), scale(0, highest, top + PLOT, top)];
+    const label = (tick) => text(Math.max(left + 9, Math.min(x(tick), right - 9)), end + 15, power(tick), "middle");
     return [
       rules([0, highest], y, left, right, (loss) => (column ? "" : loss)),
-      row === 2 && ticks(2, Math.floor(last), narrow ? 4 : 6).map((tick) => text(x(tick), end + 15, power(tick), "middle")),
-      panel(rival, all[k], all[0], { x, y, left, right, top, narrow }),
+      row === 2 && ticks(2, Math.floor(last), (right - left) / 36).map(label),
+      panel(rival, all[k], all[0], { x, y, left, right, top, narrow, lift }),
       finalLoss(all[k]) === least && text(right, top + 12, "least loss", "end strong small"),
     ];
   });
@@ -101,12 +102,12 @@ function report(model, settings) {
   const best = (some) => score(some.reduce((a, b) => (b.loss < a.loss ? b : a)));
   const [uct, puct, ...others] = losses;
   const [papers, variants] = [others.filter((rival) => !rival.variant), others.filter((rival) => rival.variant)];
-  const result = line`Lost per round in ${counted(shown.length, "run")} of ${fixed(rounds)}: ${score(uct)}; ${score(puct)}. Best of the paper's three: ${best(papers)}. Best variant: ${best(variants)}.`;
   return {
-    line: result,
+    line: line`Lost per round in ${counted(shown.length, "run")} of ${fixed(rounds)}: ${score(uct)}; ${score(puct)}. Best of the paper's three: ${best(papers)}. Best variant: ${best(variants)}.`,
     description: losses.map((rival) => score(rival).text).join("; "),
     remark: remark(model),
-    python: program(settings, [
+    progress: `Run ${model.heats.length} of ${model.runs}: ${Math.floor((100 * model.searches[0].rounds) / settings.rounds)}%`,
+    statements: [
       "policies = {",
       ...rivals.map((rival) => `    "${rival.name}": ${policySource(rival)},`),
       "}",
@@ -118,17 +119,17 @@ function report(model, settings) {
       `        run = bats.search(tree, policy, rounds, seed=${settings.seed} + k)`,
       `        regret[name] += ${regret.python}`,
       "loss = {name: total / (runs * rounds) for name, total in regret.items()}",
-    ], result),
+    ],
   };
 }
 
-const { spike, drawn } = FUNCTION_LABELS;
+const { paper, spike, drawn } = FUNCTION_LABELS;
 
 export const race = {
   title: "Run the race yourself.",
   hint: "With no tuning, UCT and PUCT beat the paper's three policies. Choose Spike: some of their runs get stuck, and a small exploration factor wins. Then set the depth to 14: with about one round for each leaf, Flat UCB loses to UCT whatever its factor.",
   controls: {
-    problem: choice("Problem", { paper: "Smooth", spike, chain: "Chain", sea: "Deep Sea", game: "Random games", drawn }, "paper"),
+    problem: choice("Problem", { paper, spike, chain: "Chain", sea: "Deep Sea", game: "Random games", drawn }, "paper"),
     heights: drawing,
     rounds: slider("Rounds", logSteps(MOST, [1, 2, 5]).slice(6), "1000000", { opening: "20000" }),
     depth: slider("Depth D", ({ problem }) => treeEntry(problem).depths.filter((depth) => depth <= 14), "10", { opening: "8" }),

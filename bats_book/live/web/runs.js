@@ -7,6 +7,7 @@ const FUNCTIONS = Object.keys(library.functions);
 
 export const isFunction = (problem) => FUNCTIONS.includes(problem);
 export const treeEntry = (problem) => library.trees[isFunction(problem) ? "sampled" : problem];
+export const depthOf = (node) => 31 - Math.clz32(node + 1);
 
 /** The two arguments that name a function to a kernel. */
 function functionArguments(engine, { problem, heights = library.drawing }) {
@@ -35,11 +36,6 @@ export class Tree {
     else if (settings.problem === "game") engine.call("random_game", engine.generator(settings.game, 2), this.means);
     else sample(engine, settings, this.means);
     engine.call("back_up", this.problem);
-  }
-
-  /** The leaves' means, as an outline for a graph. */
-  steps() {
-    return Object.assign(this.means.slice(), { stepped: true });
   }
 
   /** The least delta that is valid at each inner node. */

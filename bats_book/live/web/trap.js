@@ -1,25 +1,20 @@
 // The front page's figure: the chain as a tree, with each edge as thick as it was taken.
 
+import { chainFilm, onBranch } from "./chain.js";
 import { FINE, choice, logSteps, slider } from "./controls.js";
 import { library } from "./engine.js";
-import { Search, Tree } from "./runs.js";
-import { path, range, scale, star, svg, text, tint } from "./shapes.js";
-import { counted, fixed, line, literal, measured, policySource, program, treeSource } from "./words.js";
+import { path, range, ring, scale, star, svg, text, tint } from "./shapes.js";
+import { counted, fixed, line, literal, measured, searchSource } from "./words.js";
 
 const [TOP, FLOOR] = [16, 152]; // the heights of the root and of the leaves
 const THICKEST = 17;
+// Why a rule has given the star most of its rounds, and why it has not.
 const REASONS = {
-  uct: "UCT judges a branch by its average reward, and the best leaf hides among the worst.",
-  flat: "Flat UCB judges a branch by its most promising leaf, so it tries every leaf.",
+  uct: ["This tree is too shallow to hide it from UCT for long.", "UCT judges a branch by its average reward, and the best leaf hides among the worst."],
+  flat: ["Flat UCB judges a branch by its most promising leaf, so it tries every leaf.", "Flat UCB tries every leaf many times, so it needs more rounds than these."],
 };
 
-const completed = (settings) => ({ ...settings, ...library.usual, problem: "chain", c: library.policies.uct.c });
-const onBranch = (depth) => 2 ** depth - 1;
 const briefly = new Intl.NumberFormat("en", { notation: "compact" }).format;
-
-function start(engine, settings) {
-  return new Search(engine, new Tree(engine, completed(settings)), completed(settings));
-}
 
 /** Leaves that pay the same hang from one node, and get a column. The best leaf's is the last. */
 function columns({ depth }, left, right) {
@@ -82,14 +77,14 @@ function tally(search, group, narrow) {
 }
 
 function draw(search, settings, width) {
-  const narrow = width < 560;
+  const narrow = width < Math.max(560, 70 * search.tree.depth);
   const size = narrow ? "small" : "";
   const groups = columns(search.tree, narrow ? 34 : 46, width);
   const { edges, branch } = layOut(search.tree, groups);
   const [[rootX], [bestX]] = [branch[0], branch.at(-1)];
   const shapes = svg("g", tint(library.policies[settings.policy].color),
     edges.map((edge) => edgeShape(search, edge)),
-    branch.slice(0, -1).map(([cx, cy]) => svg("circle", { cx, cy, r: 4, class: "ring" })),
+    branch.slice(0, -1).map(([x, y]) => ring(x, y, 4)),
     star(bestX, FLOOR, 11),
     text(rootX + 15, TOP - 5, "root", "plain"),
     text(width, TOP - 5, "thicker: taken more often", `end ${size}`),
@@ -103,32 +98,29 @@ function draw(search, settings, width) {
   return { shapes, height: FLOOR + 50 };
 }
 
+function remark(best, rounds, [why, whyNot]) {
+  if (2 * best > rounds) return `Most rounds have reached the star. ${why}`;
+  return `${best ? "The star has been found, but has not had most of the rounds." : "No round has reached the star."} ${whyNot}`;
+}
+
 function report(search, settings) {
-  const all = completed(settings);
-  const { label } = library.policies[settings.policy];
   const best = measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]");
-  const result = line`${label} spent ${best} of ${counted(search.rounds, "round")} on the best leaf.`;
   return {
-    line: result,
-    remark: REASONS[settings.policy],
-    python: program(all, [
-      `tree = ${treeSource(all)}`,
-      `run = bats.search(tree, ${policySource(all)}, ${literal(search.rounds)})`,
-    ], result),
+    line: line`${library.policies[settings.policy].label} spent ${best} of ${counted(search.rounds, "round")} on the best leaf.`,
+    remark: remark(search.visits(search.tree.firstLeaf), search.rounds, REASONS[settings.policy]),
+    statements: searchSource(settings, literal(search.rounds)),
   };
 }
 
 export const trap = {
-  title: "A tree that fools UCT.",
-  hint: "Switch to Flat UCB, a more cautious rule, and most rounds reach the star.",
+  title: "A tree built to fool UCT.",
+  hint: "How many rounds reach the star? Compare UCT with Flat UCB, a more cautious rule. Then change the depth.",
   controls: {
     policy: choice("Rule", { uct: library.policies.uct, flat: library.policies.flat }, "uct", { above: false }),
     rounds: slider("Rounds", logSteps(1e6, FINE), "1000000"),
     depth: slider("Depth", range(11).slice(4).map(String), "8"),
   },
-  pace: 50,
-  rewinds: true,
-  start,
+  ...chainFilm,
   draw,
   report,
 };
