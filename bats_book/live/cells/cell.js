@@ -52,9 +52,9 @@ export function makeCell(root, original, onRun, onReset) {
     running = true;
     output.replaceChildren();
     root.classList.add("ran");
-    const { error } = await onRun(editor.value, execute);
+    const { error, remark } = await onRun(editor.value, execute);
     running = false;
-    if (error === undefined && !output.textContent) status.textContent = "Done. It printed nothing.";
+    if (error === undefined && (remark || !output.textContent)) output.append(remark ?? "Done. It printed nothing.");
   }
 
   function reset() {

@@ -24,24 +24,31 @@ const STARTER = `@bats.policy
 def mine(node):
     # A node also has depth, height and children, its children's largest B.
     return node.mean + math.sqrt(node.parent_visits / node.visits)`;
-const LAST_POLICY = `${IMPORTS}
-answer = [name for name, each in [*globals().items()] if isinstance(each, bats.policies.Policy)]
-assert answer, "the cell has no function that is marked @bats.policy"`;
+const POLICIES = `${IMPORTS}
+answer = [(name, each._draws()) for name, each in [*globals().items()] if isinstance(each, bats.policies.Policy)]`;
+const UNCOMPILED = `import os
+import sys
+
+if "numba" not in sys.modules:  # compiled, some distributions draw other numbers
+    os.environ["NUMBA_DISABLE_JIT"] = "1"
+
+`;
+let entries = 0;
 
 /** A cell under a live figure. `enter` is given the reader's rule, or null when it must go. */
 globalThis.batsCellUnder = (figure, enter) => {
   async function run(source, execute) {
     enter(null);
-    const result = await execute([source, [IMPORTS], LAST_POLICY]);
-    const answers = new Map();
+    const { answer, error } = await execute([source, [IMPORTS], POLICIES]);
+    if (!answer?.length) return { error, remark: "No function here is marked @bats.policy." };
+    const [[name, draws], answers] = [answer.at(-1), new Map()];
     async function ask(question) {
-      if (!answers.has(question)) answers.set(question, await execute([source, [IMPORTS], `${IMPORTS}\n${question}`], () => {}));
-      const { answer, error } = answers.get(question);
-      if (error) enter(null);
-      return answer;
+      if (!answers.has(question)) answers.set(question, await execute([source, [IMPORTS], question], () => {}));
+      if (!answers.get(question).answer) enter(null);
+      return answers.get(question).answer;
     }
-    if (result.answer) enter({ source, name: result.answer.at(-1), ask });
-    return { error: "" };
+    enter({ id: ++entries, imports: draws ? UNCOMPILED + IMPORTS : IMPORTS, source, name, ask });
+    return { remark: `${name} joins the figure above, for as many rounds as suit a browser.` };
   }
   const root = html("div");
   figure.after(html("p", { class: "bats-invitation" }, html("strong", {}, "Enter a rule of your own."), " Change this bound, and press Run: it joins the figure above."), root);

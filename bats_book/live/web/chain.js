@@ -5,6 +5,7 @@ import { library } from "./engine.js";
 import { Search, Tree } from "./runs.js";
 import { block, key, path, range, ring, rules, scale, star, svg, text, through, ticks, tint } from "./shapes.js";
 import { counted, fixed, line, literal, measured, power, searchSource } from "./words.js";
+import { LONGEST, Replay, YOURS } from "./yours.js";
 
 const TOP = 8; // the axis ends at this power of ten
 const entry = (settings) => library.policies[settings.policy];
@@ -15,10 +16,28 @@ const logOf = (count) => (count < 0 ? -count : Math.log10(count));
 const roughly = (count) => power(Math.round(logOf(count)));
 const inWords = (count) => (count < 0 ? `about ${roughly(count)}` : fixed(count));
 
-const start = (engine, settings) => new Search(engine, new Tree(engine, settings), settings);
+function start(engine, settings) {
+  const tree = new Tree(engine, settings);
+  return Object.assign(new Search(engine, tree, settings), { yours: settings.rule && new Replay(tree, settings, LONGEST) });
+}
+
+/** The reader's run, as far as the search beside it has got. */
+export const yoursBeside = (search) => search.yours?.advance(search.rounds);
+
+/** A report, with what the reader's rule has done. */
+export function withYours(search, said) {
+  const yours = yoursBeside(search);
+  if (!yours) return said;
+  const first = yours.hittingTime ? line`, the first in round ${measured(yours.hittingTime, "own.hitting_time")}` : "";
+  return {
+    ...said,
+    line: line`${said.line} Rounds that your rule spent on the star: ${measured(yours.visits(search.tree.firstLeaf), "own.leaf_visits[0]")}${first}.`,
+    statements: [...said.statements, `own = bats.search(tree, yours, ${literal(search.rounds)})`],
+  };
+}
 
 /** What this figure and the front page's have in common. */
-export const chainFilm = { implied: { problem: "chain", c: library.policies.uct.c }, pace: 50, rewinds: true, start };
+export const chainFilm = { implied: { problem: "chain", c: library.policies.uct.c }, pace: 50, rewinds: true, takesRule: true, start };
 
 /** The visits that each node of the best branch needs, as rings; those off the scale as text. */
 function needed(exact, x, y, pitch) {
@@ -63,12 +82,17 @@ function draw(search, settings, width) {
   const y = scale(-0.4, TOP, bottom, top);
   const exact = entry(settings).exact[settings.c]?.[depth];
   const half = Math.min(0.36 * pitch, 22);
-  const bar = (d, n = search.visits(onBranch(d))) => n > 0 && path(block(x(d) - half, y(Math.log10(n)), x(d) + half, bottom), "solid");
+  const yours = yoursBeside(search);
+  const bars = (run, from, to) => range(depth + 1).map((d) => {
+    const n = run.visits(onBranch(d));
+    return n > 0 && path(block(x(d) + from, y(Math.log10(n)), x(d) + to, bottom), "solid");
+  });
   const shapes = svg("g", tint(entry(settings).color),
     key(0, 13, "solid", "visits to each node on the way to the star"),
     exact && [ring(5, 26), text(15, 30, "the visits that it takes to get there", "plain")],
     rules(ticks(0, TOP, 5), y, left, width, (k) => (k ? power(k) : "1")),
-    range(depth + 1).map((d) => bar(d)),
+    bars(search, -half, yours ? 0 : half),
+    yours && svg("g", tint(YOURS.color), key(width - 70, 30, "solid", YOURS.label), bars(yours, 0, half)),
     exact && needed(exact, x, y, pitch),
     text(0, bottom + 15, "depth", "small"),
     ticks(0, depth, width / 30).map((d) => text(x(d), bottom + 15, d, "middle")),
@@ -92,7 +116,7 @@ function report(search, settings) {
   const result = search.hittingTime
     ? line`The star was first reached in round ${measured(search.hittingTime, "run.hitting_time")}, and got ${measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]")} of ${rounds}.`
     : line`No star in ${rounds}: the search got to depth ${deepest} of ${settings.depth}.`;
-  return { line: result, remark: exactInWords(settings), statements: searchSource(settings, literal(search.rounds)) };
+  return withYours(search, { line: result, remark: exactInWords(settings), statements: searchSource(settings, literal(search.rounds)) });
 }
 
 export const chain = {

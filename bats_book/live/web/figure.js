@@ -4,7 +4,8 @@
 // have none. `start(engine, settings)` makes its model. `draw(model, settings, width)` gives the picture's
 // `shapes` and `height`, and the `pad` that can be drawn on. `report(model, settings)` gives the result's
 // `line`, the `statements` that compute it, a `remark`, and maybe a fuller `description` of the picture
-// and a long run's `progress`. With a `pace` it can be played: see player.js.
+// and a long run's `progress`. With a `pace` it can be played: see player.js. One that
+// `takesRule` gets a cell, and the `rule` typed there joins its settings: see yours.js.
 
 import { addressKeeper, addressOf, given, openingSettings, readAddress, settle } from "./address.js";
 import { library } from "./engine.js";
@@ -13,6 +14,7 @@ import { runner } from "./runner.js";
 import { button, fill, html, svg } from "./shapes.js";
 import { sketchPad } from "./sketch.js";
 import { program } from "./words.js";
+import { LONGEST } from "./yours.js";
 
 function copyButton(label, content) {
   const copy = button(label, async () => {
@@ -35,7 +37,8 @@ function nearest(steps, value) {
 /** Put a live figure in the place of the still picture that `root` holds. */
 export function mount(root, kind, figure, engine) {
   const { controls } = figure;
-  let [settings, latest] = [null, null];
+  let [settings, latest, rule] = [null, null, null];
+  const allRounds = [...controls.rounds.steps];
   const link = () => addressOf(kind, controls, settings);
   const address = addressKeeper(link, followAddress);
 
@@ -74,7 +77,7 @@ export function mount(root, kind, figure, engine) {
     output.setAttribute("aria-live", finished ? "polite" : "off"); // a screen reader hears only the end
     output.textContent = report.line.text;
     remark.textContent = report.remark;
-    code.textContent = program(shown, report.statements, report.line);
+    code.textContent = program(shown, [...report.statements, `print(f"${report.line.python}")`]);
     picture.setAttribute("aria-label", `${figure.title} ${report.description ?? report.line.text}`);
     root.setAttribute("aria-busy", !finished);
     if (finished && steps) steps.finished();
@@ -104,7 +107,7 @@ export function mount(root, kind, figure, engine) {
   function show() {
     for (const part of [...made, pad, steps]) part?.show?.(settings);
     root.setAttribute("aria-busy", true);
-    request({ ...library.usual, ...given(figure.implied, settings), ...settings });
+    request({ ...library.usual, ...given(figure.implied, settings), ...settings, rule });
   }
 
   /** Take new values. A setting that they reset takes its usual step; one no longer on offer, the nearest. */
@@ -124,7 +127,20 @@ export function mount(root, kind, figure, engine) {
     return blank && settings ? { ...next, heights: settings.heights } : next;
   }
 
+  /** A rule of the reader's, or null, and the rounds that are on offer with it. */
+  function admit(next) {
+    rule = next;
+    controls.rounds.steps.splice(0, Infinity, ...allRounds.filter((rounds) => !rule || rounds <= LONGEST));
+  }
+
+  function enter(next) {
+    if (next === rule) return;
+    admit(next);
+    change(rule && settings.runs > 5 ? { runs: "5" } : {});
+  }
+
   function followAddress() {
+    admit(null);
     const { settings: asked, refused } = readAddress(kind, controls);
     settings = keepingDrawing(asked);
     if (settings.heights !== asked.heights) address.write();
@@ -138,4 +154,5 @@ export function mount(root, kind, figure, engine) {
   addEventListener("beforeprint", () => root.querySelector(".bats-still")?.toggleAttribute("open", true));
   new ResizeObserver(() => requestAnimationFrame(() => latest && draw())).observe(stage);
   followAddress();
+  if (figure.takesRule) globalThis.batsCellUnder?.(root, enter);
 }

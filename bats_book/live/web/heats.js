@@ -5,6 +5,7 @@ import { library } from "./engine.js";
 import { Search, Tree, isFunction, sample } from "./runs.js";
 import { largest, range } from "./shapes.js";
 import { stepValue } from "./words.js";
+import { Replay, YOURS } from "./yours.js";
 
 export const MOST = 1e7;
 const CHECKPOINTS = logSteps(MOST, FINE).map(Number);
@@ -51,6 +52,7 @@ export class Race {
       const name = rival.variant ? `${label}, ${rival.variant}` : label;
       return { ...settings, delta, label, color, name, ...rival };
     });
+    if (settings.rule) this.rivals.push({ ...settings, ...YOURS, name: YOURS.label });
     this.floor = engine.top; // above it, one heat at a time has its arrays
     this.#startHeat();
   }
@@ -59,7 +61,10 @@ export class Race {
     const { engine, heats, trees } = this;
     engine.clear(this.floor);
     const tree = trees[heats.length % trees.length];
-    this.searches = this.rivals.map((rival) => new Search(engine, tree, { ...rival, seed: Number(rival.seed) + heats.length }));
+    this.searches = this.rivals.map((rival) => {
+      const own = { ...rival, seed: Number(rival.seed) + heats.length, game: heats.length };
+      return rival.python ? (this.yours = new Replay(tree, own, own.rounds)) : new Search(engine, tree, own);
+    });
     heats.push({ marks: [], regrets: [] }); // at each mark, a count of rounds, each rival's regret
   }
 
@@ -70,9 +75,11 @@ export class Race {
 
   advance(last) {
     if (this.searches[0].rounds === last) this.#startHeat();
+    if (this.yours?.waiting) return;
     const [heat, [first]] = [this.heats.at(-1), this.searches];
     const mark = CHECKPOINTS.find((n) => n > first.rounds);
-    for (const search of this.searches) search.advance(mark);
+    first.advance(mark);
+    for (const search of this.searches.slice(1)) search.advance(first.rounds);
     if (first.rounds < mark) return;
     heat.marks.push(mark);
     heat.regrets.push(this.searches.map(this.regret.of));

@@ -57,7 +57,7 @@ function draw(model, settings, width) {
   const lift = width < 355 ? 12 : 0; // the smallest panels have no room for a name beside the loss
   const [across, down] = [(width - LEFT + 12) / 3, PLOT + lift + (narrow ? 40 : 26)];
   const start = pad.bottom + lift + (narrow ? 74 : 46);
-  const end = start + 2 * down + PLOT;
+  const end = start + (Math.ceil(all.length / 3) - 1) * down + PLOT;
 
   const panels = model.rivals.map((rival, k) => {
     const [column, row] = [k % 3, Math.floor(k / 3)];
@@ -67,7 +67,7 @@ function draw(model, settings, width) {
     const label = (tick) => text(Math.max(left + 9, Math.min(x(tick), right - 9)), end + 15, power(tick), "middle");
     return [
       rules([0, highest], y, left, right, (loss) => (column ? "" : loss)),
-      row === 2 && ticks(2, Math.floor(last), (right - left) / 36).map(label),
+      k + 3 >= all.length && ticks(2, Math.floor(last), (right - left) / 36).map(label),
       panel(rival, all[k], all[0], { x, y, left, right, top, narrow, lift }),
       finalLoss(all[k]) === least && text(right, top + 12, "least loss", "end strong small"),
     ];
@@ -78,7 +78,7 @@ function draw(model, settings, width) {
     text(0, pad.bottom + 23, `${model.regret.name} per round (lower is better)`, "plain"),
     narrow ? text(0, pad.bottom + 38, legend) : text(width, pad.bottom + 23, legend, "end"),
     panels,
-    text(LEFT + 1.5 * across - 6, end + 29, "rounds", "middle"),
+    text(LEFT + (settings.rule ? 0.5 : 1.5) * across - 6, end + 29, "rounds", "middle"),
   ];
   return { shapes, height: end + 32, pad };
 }
@@ -100,10 +100,11 @@ function report(model, settings) {
   const losses = rivals.map((rival, k) => ({ ...rival, loss: finalLoss(model.curves(k)) }));
   const score = ({ name, loss }) => line`${name} ${measured(loss, `loss['${name}']`, DIGITS)}`;
   const best = (some) => score(some.reduce((a, b) => (b.loss < a.loss ? b : a)));
-  const [uct, puct, ...others] = losses;
+  const [uct, puct, ...others] = losses.filter((rival) => !rival.python);
+  const yours = settings.rule ? line` ${score(losses.at(-1))}.` : "";
   const [papers, variants] = [others.filter((rival) => !rival.variant), others.filter((rival) => rival.variant)];
   return {
-    line: line`Lost per round in ${counted(shown.length, "run")} of ${fixed(rounds)}: ${score(uct)}; ${score(puct)}. Best of the paper's three: ${best(papers)}. Best variant: ${best(variants)}.`,
+    line: line`Lost per round in ${counted(shown.length, "run")} of ${fixed(rounds)}: ${score(uct)}; ${score(puct)}. Best of the paper's three: ${best(papers)}. Best variant: ${best(variants)}.${yours}`,
     description: losses.map((rival) => score(rival).text).join("; "),
     remark: remark(model),
     progress: `Run ${model.heats.length} of ${model.runs}: ${Math.floor((100 * model.searches[0].rounds) / settings.rounds)}%`,
@@ -140,6 +141,7 @@ export const race = {
     width: slider("Small factor", library.steps.width, "0.06", { labelOf: (step) => `× ${step}` }),
   },
   restarts: true,
+  takesRule: true,
   start: (engine, settings) => new Race(engine, settings),
   draw,
   report,

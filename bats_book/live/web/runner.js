@@ -14,7 +14,7 @@ function breathe() {
 }
 
 /**
- * `start(settings)` makes a model, which has `rounds` and `advance(last)`.
+ * `start(settings)` makes a model, which has `rounds` and `advance(last)`, and may have to wait for `yours`.
  * `paint(model, settings, finished)` shows it. The function returned asks for new settings.
  * A model is kept when only more rounds are wanted, unless it `restarts`.
  */
@@ -28,13 +28,17 @@ export function runner(start, paint, fail, restarts) {
     if (key !== modelKey || model.rounds > last) [model, modelKey] = [start(settings), key];
     // A run is shown once before it gives way, or a dragged slider would show nothing.
     for (let shown = false; !(shown && wanted); await breathe()) {
+      if (model.yours?.waiting) {
+        await model.yours.waiting;
+        if (wanted) return; // as when the rule has failed
+      }
       const pause = performance.now() + SLICE;
-      while (model.rounds < last) {
+      while (model.rounds < last && !model.yours?.waiting) {
         model.advance(last);
         if (performance.now() >= pause) break;
       }
       if (model.rounds === last) return paint(model, settings, !wanted);
-      if (performance.now() >= due) {
+      if (performance.now() >= due || model.yours?.waiting) {
         paint(model, settings, false);
         [shown, due] = [true, performance.now() + LATER];
       }

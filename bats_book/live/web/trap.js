@@ -1,10 +1,11 @@
 // The front page's figure: the chain as a tree, with each edge as thick as it was taken.
 
-import { chainFilm, onBranch } from "./chain.js";
+import { chainFilm, onBranch, withYours, yoursBeside } from "./chain.js";
 import { FINE, choice, logSteps, slider } from "./controls.js";
 import { library } from "./engine.js";
 import { path, range, ring, scale, star, svg, text, tint } from "./shapes.js";
 import { counted, fixed, line, literal, measured, searchSource } from "./words.js";
+import { YOURS } from "./yours.js";
 
 const [TOP, FLOOR] = [16, 152]; // the heights of the root and of the leaves
 const THICKEST = 17;
@@ -76,13 +77,14 @@ function tally(search, group, narrow) {
   ];
 }
 
-function draw(search, settings, width) {
+function treeShapes(search, { label, color }, width, named) {
   const narrow = width < Math.max(560, 70 * search.tree.depth);
   const size = narrow ? "small" : "";
   const groups = columns(search.tree, narrow ? 34 : 46, width);
   const { edges, branch } = layOut(search.tree, groups);
   const [[rootX], [bestX]] = [branch[0], branch.at(-1)];
-  const shapes = svg("g", tint(library.policies[settings.policy].color),
+  return svg("g", tint(color),
+    named && text(width, FLOOR - 112, label, "end strong tinted"),
     edges.map((edge) => edgeShape(search, edge)),
     branch.slice(0, -1).map(([x, y]) => ring(x, y, 4)),
     star(bestX, FLOOR, 11),
@@ -95,7 +97,15 @@ function draw(search, settings, width) {
     text(0, FLOOR + 28, "reward", size),
     text(0, FLOOR + 46, "rounds", size),
     groups.map((group) => tally(search, group, narrow)));
-  return { shapes, height: FLOOR + 50 };
+}
+
+function draw(search, settings, width) {
+  const [yours, lower] = [yoursBeside(search), FLOOR + 70];
+  const shapes = [
+    treeShapes(search, library.policies[settings.policy], width, Boolean(yours)),
+    yours && svg("g", { transform: `translate(0,${lower})` }, treeShapes(yours, YOURS, width, true)),
+  ];
+  return { shapes, height: FLOOR + 50 + (yours ? lower : 0) };
 }
 
 function remark(best, rounds, [why, whyNot]) {
@@ -105,11 +115,11 @@ function remark(best, rounds, [why, whyNot]) {
 
 function report(search, settings) {
   const best = measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]");
-  return {
+  return withYours(search, {
     line: line`${library.policies[settings.policy].label} spent ${best} of ${counted(search.rounds, "round")} on the best leaf.`,
     remark: remark(search.visits(search.tree.firstLeaf), search.rounds, REASONS[settings.policy]),
     statements: searchSource(settings, literal(search.rounds)),
-  };
+  });
 }
 
 export const trap = {

@@ -33,7 +33,7 @@ export function line(strings, ...values) {
 const filled = (source, settings) =>
   source.replace(/\{(\w+)\}/g, (_, name) => library.spellings[settings[name]] ?? settings[name]);
 
-export const policySource = (settings) => filled(library.policies[settings.policy].python, settings);
+export const policySource = (settings) => settings.python ?? filled(library.policies[settings.policy].python, settings);
 export const treeSource = (settings) =>
   filled(treeEntry(settings.problem).python, { ...settings, function: library.functions[settings.problem] });
 
@@ -41,17 +41,15 @@ export const treeSource = (settings) =>
 export const searchSource = (settings, ...parameters) =>
   [`tree = ${treeSource(settings)}`, `run = bats.search(tree, ${policySource(settings)}, ${parameters.join(", ")})`];
 
-/** A whole program: the imports that some statements need, the statements, and a `print`. */
-export function program(settings, statements, result) {
+/** A whole program: the imports that some statements need, any rule of the reader's, and the statements. */
+export function program({ problem, heights, rule }, statements, ruleSource = rule?.source) {
   const body = statements.join("\n");
-  const drawn = settings.problem === "drawn";
   return [
-    drawn && "import numpy as np",
-    "import bats_core as bats",
+    rule ? rule.imports : [problem === "drawn" && "import numpy as np", "import bats_core as bats"],
     body.includes("examples.") && library.examples_import,
     "",
-    drawn && `heights = [${settings.heights.replaceAll("-", ", ")}]`,
+    rule && [ruleSource, "", "from copy import copy", "", `yours = copy(${rule.name})  # with its constants as they are now`],
+    problem === "drawn" && `heights = [${heights.replaceAll("-", ", ")}]`,
     body,
-    `print(f"${result.python}")`,
-  ].filter((text) => text !== false).join("\n");
+  ].flat().filter((text) => typeof text === "string").join("\n");
 }
