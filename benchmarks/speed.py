@@ -16,7 +16,7 @@ from unittest.mock import patch
 import numpy as np
 import pyspiel
 import speed_page
-from browser import live_against_native
+from browser import cells, live_against_native
 from common import ROOT, output_file, play_pyxab, record
 from open_spiel.python.algorithms import mcts
 from PyXAB.algos.HCT import HCT
@@ -277,6 +277,7 @@ def builds() -> Figures:
 
         build("quick", "quick", "--source", book, "--quick")
         build("full", "full", "--source", book)
+        figures |= cells(folder / "full" / "html")
         edit(b"# 4. Flat UCB", b"# 4. Flat UCB, edited")
         build("after_title", "full", "--source", book)
         edit(b"Unlike UCT,", b"Quite unlike UCT,")

@@ -81,6 +81,15 @@ def _browser(live: dict[str, float]) -> dict[str, str]:
     return rows | {"A slider of the live Figure 2": f"{first} to answer, {finished} in all"}
 
 
+def _cells(builds: dict[str, float]) -> str:
+    rows = {
+        "From a chapter's first Run to its answer": f"{builds['first_answer']:.1f} s",
+        "A typed policy, $10^4$ rounds at depth 8": f"{builds['typed']:.1f} s",
+        "The slowest exercise's solution, with its check": f"{builds['solution']:.1f} s",
+    }
+    return table(["In Chromium", "Time"], rows.items())
+
+
 def _builds(builds: dict[str, float]) -> str:
     rows = {
         "The whole book, cold": f"{builds['full']:.0f} s",
@@ -101,6 +110,7 @@ def blocks(speed: dict[str, Any]) -> dict[str, str]:
         **_rivals(speed["uct_against_openspiel"], speed["bast_against_hct"]),
         "games": _games(speed["plan_against_openspiel"], speed["checks_of_plan"]),
         "calls": _calls(speed),
+        "cells": _cells(speed["builds"]),
         "builds": _builds(speed["builds"]),
     }
 

@@ -76,3 +76,27 @@ def browser():
     path = program("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+
+
+@pytest.fixture(scope="module")
+def base(site, tmp_path_factory):
+    from served import serving
+
+    folder = tmp_path_factory.mktemp("server")
+    (folder / "course").symlink_to(site)
+    with serving(folder) as address:
+        yield f"{address}course/"
+
+
+@pytest.fixture(scope="module")
+def shared_tab(browser, base):
+    from served import Tab
+
+    return Tab(browser, base)
+
+
+@pytest.fixture
+def tab(shared_tab):
+    yield shared_tab
+    faults, shared_tab.faults[:] = [*shared_tab.faults], []
+    assert faults == []

@@ -2,20 +2,19 @@
 
 import json
 import re
-import threading
-from functools import cache, partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from functools import cache
 from io import BytesIO
 from itertools import takewhile
 from urllib.parse import unquote, urldefrag
 
 import numpy as np
 import pytest
-from books import ROOT, claims, program
+from books import ROOT, claims
 from bs4 import BeautifulSoup
 from chapters import NOTEBOOKS
 from PIL import Image
 from playwright.sync_api import expect
+from served import DESK, PHONE, violations
 
 from bats_book import markup
 from bats_core import plots
@@ -30,72 +29,6 @@ THEOREMS = {
 }
 # The pages share their styles, so a few of each kind stand for all on a desk and in the dark.
 SAMPLE = {"index", "00_primer", "02_modified_uct", "07_race", "scorecard", "api"}
-PHONE, DESK = 390, 1280
-SETTLE = """async unfolded => {
-    folds.forEach(fold => fold.open = unfolded);
-    await document.fonts.ready;
-    for (const _ of "12") {  // the folds' events come first, and then what they change
-        await new Promise(done => setTimeout(() => requestAnimationFrame(done)));
-        document.getAnimations().forEach(animation => animation.cancel());
-    }
-}"""
-
-
-@pytest.fixture(scope="module")
-def base(site, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("server")
-    (folder / "course").symlink_to(site)
-
-    class Quiet(SimpleHTTPRequestHandler):
-        def log_message(self, *arguments):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/course/"
-        server.shutdown()
-
-
-class Tab:
-    """The one tab that all tests share. No error may be logged, and no request fail or leave."""
-
-    def __init__(self, browser, base):
-        self.page, self.base, self.faults = browser.new_page(), base, []
-        page, fault = self.page, self.faults.append
-        page.route(re.compile(f"^(?!{re.escape(base)})"), lambda route: route.abort())
-        page.on("requestfailed", lambda sent: sent.url.startswith(base) or fault(sent.url))
-        page.on("response", lambda response: response.ok or fault(response.url))
-        page.on("console", lambda message: message.type == "error" and fault(message.text))
-        page.on("pageerror", lambda error: fault(str(error)))
-
-    def open(self, address, width=PHONE):
-        self.page.set_viewport_size({"width": width, "height": 800})
-        self.page.emulate_media(color_scheme="light")
-        self.page.goto(self.base + address)
-        self.page.evaluate("async () => { await window.MathJax?.startup?.promise }")
-        expect(self.page.locator(".bats-live:not([aria-busy='false'])")).to_have_count(0)
-        self.page.evaluate("window.folds = [...document.querySelectorAll('details:not([open])')]")
-        return self.page
-
-    def show(self, width, scheme="light", unfolded=False):
-        """The open page in another state, whatever an earlier test has left."""
-        self.page.set_viewport_size({"width": width, "height": 800})
-        self.page.emulate_media(color_scheme=scheme)
-        expect(self.page.locator("html")).to_have_attribute("data-theme", scheme)
-        self.page.evaluate(SETTLE, unfolded)
-        return self.page
-
-
-@pytest.fixture(scope="module")
-def shared_tab(browser, base):
-    return Tab(browser, base)
-
-
-@pytest.fixture
-def tab(shared_tab):
-    yield shared_tab
-    faults, shared_tab.faults[:] = [*shared_tab.faults], []
-    assert faults == []
 
 
 def math_faults(page):
@@ -116,32 +49,6 @@ def too_wide(page, selector):
     """The text of the boxes that must be scrolled sideways."""
     wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent)"
     return page.locator(selector).evaluate_all(wide)
-
-
-# Axe's time goes with the number of elements, and most are pieces of formulas or of code. So it
-# sees no formula's inside, and of the lines of code only those that show a new kind of token.
-AXE = """async () => {
-    const seen = new Set(), whole = new Map();
-    for (const box of document.querySelectorAll("mjx-math, math, div.highlight pre")) {
-        const place = box.closest(".cell_input, .cell_output, details")?.className;
-        const isNew = token => seen.size < seen.add(`${place} ${token.className}`).size;
-        const lines = [...box.querySelectorAll(".bats-line")];
-        whole.set(box, [...box.childNodes]);
-        box.replaceChildren(...lines.filter(line => [line, ...line.children].filter(isNew).length));
-    }
-    const rules = {"label-content-name-mismatch": {enabled: true}};
-    const {violations} = await axe.run({rules, resultTypes: ["violations"]});
-    whole.forEach((nodes, box) => box.replaceChildren(...nodes));
-    return violations.flatMap(({id, nodes}) => nodes.map(node => `${id}: ${node.html}`));
-}"""
-
-
-def violations(page):
-    """What axe-core finds, with one rule that it calls experimental."""
-    program("npm")
-    if not page.evaluate("'axe' in window"):
-        page.add_script_tag(path=ROOT / "node_modules" / "axe-core" / "axe.min.js")
-    return page.evaluate(AXE)
 
 
 def hrefs(links):

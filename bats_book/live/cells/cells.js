@@ -23,7 +23,7 @@ const IMPORTS = "import math\nimport numpy as np\nimport bats_core as bats";
 const STARTER = `@bats.policy
 def mine(node):
     # A node also has depth, height and children, its children's largest B.
-    return node.mean + math.sqrt(node.parent_visits / node.visits)`;
+    return node.mean + 3 * math.sqrt(math.log(node.parent_visits) / node.visits)`;
 const POLICIES = `${IMPORTS}
 answer = [(name, each._draws()) for name, each in [*globals().items()] if isinstance(each, bats.policies.Policy)]`;
 const UNCOMPILED = `import os

@@ -25,12 +25,12 @@ function start(engine, settings) {
 export const yoursBeside = (search) => search.yours?.advance(search.rounds);
 
 /** A report, with what the reader's rule has done. */
-export function withYours(search, said) {
+export function withYours(search, settings, said) {
   const yours = yoursBeside(search);
   if (!yours) return said;
   const first = yours.hittingTime ? line`, the first in round ${measured(yours.hittingTime, "own.hitting_time")}` : "";
   return {
-    ...said,
+    remark: `${entry(settings).label}: ${said.remark}`,
     line: line`${said.line} Rounds that your rule spent on the star: ${measured(yours.visits(search.tree.firstLeaf), "own.leaf_visits[0]")}${first}.`,
     statements: [...said.statements, `own = bats.search(tree, yours, ${literal(search.rounds)})`],
   };
@@ -116,7 +116,7 @@ function report(search, settings) {
   const result = search.hittingTime
     ? line`The star was first reached in round ${measured(search.hittingTime, "run.hitting_time")}, and got ${measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]")} of ${rounds}.`
     : line`No star in ${rounds}: the search got to depth ${deepest} of ${settings.depth}.`;
-  return withYours(search, { line: result, remark: exactInWords(settings), statements: searchSource(settings, literal(search.rounds)) });
+  return withYours(search, settings, { line: result, remark: exactInWords(settings), statements: searchSource(settings, literal(search.rounds)) });
 }
 
 export const chain = {

@@ -64,7 +64,7 @@ function draw(model, settings, width) {
     const [left, top] = [LEFT + column * across, start + row * down];
     const right = left + across - 12;
     const [x, y] = [scale(Math.log10(FIRST), last, left, right), scale(0, highest, top + PLOT, top)];
-    const label = (tick) => text(Math.max(left + 9, Math.min(x(tick), right - 9)), end + 15, power(tick), "middle");
+    const label = (tick) => text(Math.max(left + 9, Math.min(x(tick), right - 9)), top + PLOT + 15, power(tick), "middle");
     return [
       rules([0, highest], y, left, right, (loss) => (column ? "" : loss)),
       k + 3 >= all.length && ticks(2, Math.floor(last), (right - left) / 36).map(label),

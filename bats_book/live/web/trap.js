@@ -115,7 +115,7 @@ function remark(best, rounds, [why, whyNot]) {
 
 function report(search, settings) {
   const best = measured(search.visits(search.tree.firstLeaf), "run.leaf_visits[0]");
-  return withYours(search, {
+  return withYours(search, settings, {
     line: line`${library.policies[settings.policy].label} spent ${best} of ${counted(search.rounds, "round")} on the best leaf.`,
     remark: remark(search.visits(search.tree.firstLeaf), search.rounds, REASONS[settings.policy]),
     statements: searchSource(settings, literal(search.rounds)),
