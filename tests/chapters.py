@@ -35,10 +35,11 @@ def picture(*arguments, data, **texts):
 
 
 def what_runs(name, **given):
-    """The source of each code cell, but for the exercises' solutions."""
+    """The source of each code cell, but for the exercises' starters and solutions."""
     notebook = NOTEBOOKS[name]
     cells = notebook.cells(notebook.overrides(quick=True, given=given))
-    return [c["source"] for c in cells if c["cell_type"] == "code" and "solution" not in tags(c)]
+    code = (cell for cell in cells if cell["cell_type"] == "code")
+    return [cell["source"] for cell in code if not {"exercise", "solution"} & set(tags(cell))]
 
 
 def cell_by_cell(name, namespace=None, /, **given):

@@ -62,6 +62,14 @@ def names(source):
     return own, read
 
 
+def given_to(starter, name):
+    """What a starter may use beside the names in sight: its check, and what its prompt names."""
+    cells = NOTEBOOKS[name].content["cells"]
+    *_, prompt, check = cells[: cells.index(starter)]
+    checks = {each for each in names(check["source"])[0] if each.startswith("check_")}
+    return checks | set(re.findall(r"`(\w+)[^`]*`", prompt["source"]))
+
+
 def test_a_cell_is_short_and_does_one_thing(name):
     for cell in code_cells(name):
         assert length(cell) < 50, cell["source"]
@@ -76,7 +84,9 @@ def test_a_cell_in_sight_uses_no_name_from_a_folded_one_but_the_imports(name):
     shown = code_in_sight(name)
     for cell in code_cells(name)[2:]:
         own, read = names(cell["source"])
-        if cell in shown:
+        if "exercise" in tags(cell):
+            assert not read - own - in_sight - given_to(cell, name), cell["source"]
+        elif cell in shown:
             assert not read - own - in_sight, cell["source"]
             in_sight |= own
         elif "solution" not in tags(cell):
