@@ -1,15 +1,14 @@
 """Exercises that answer back. A check looks at what a reader's code does, never at its text."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 import numpy as np
 
 from bats_core import Tree, search
-from bats_core._support.checks import number
-from bats_core.policies import Policy
+from bats_core.policies import Policy, policy
 
 RIGHT, NOT_YET = "Right.", "Not yet:"
 
@@ -27,23 +26,19 @@ def check(judge: Callable[..., str | None]) -> Callable[..., None]:
     return checked
 
 
-def same_values(
-    function: Callable[..., Any], right: Callable[..., float], cases: Iterable[tuple[Any, ...]]
-) -> None:
-    """Assert that two functions give the same number, for each tuple of arguments."""
-    for case in cases:
-        found, wanted = function(*case), right(*case)
-        call = f"{getattr(function, '__name__', 'it')}({', '.join(map(repr, case))})"
-        value = number(found)
-        assert value is not None, f"{call} returns {found!r}, which is not a number."
-        assert math.isclose(value, wanted, rel_tol=1e-6, abs_tol=1e-12), (
-            f"{call} gives {value:.7g}, but it should give {wanted:.7g}."
-        )
+def as_policy(answer: Any) -> Policy:
+    """Assert that a function, marked or not, gives each node a number."""
+    try:
+        made = answer if isinstance(answer, Policy) else policy(answer)
+        search(Tree([0.2, 0.4, 0.6, 0.8]), made, 20)
+    except (TypeError, ValueError) as fault:
+        raise AssertionError(f"this is no policy that gives each node a number: {fault}") from None
+    return made
 
 
-def same_choices(policy: Policy, right: Policy, tree: Tree, rounds: int, seed: int = 0) -> None:
+def same_choices(answer: Policy, right: Policy, tree: Tree, rounds: int, seed: int = 0) -> None:
     """Assert that two policies take the same leaves, until rounding alone parts them."""
-    both = policy, right
+    both = answer, right
     runs = [search(tree, each, rounds, seed=seed, trajectory=True) for each in both]
     leaves = np.array([run.trajectory for run in runs])
     for before in np.flatnonzero(leaves[0] != leaves[1])[:1]:

@@ -61,7 +61,7 @@ def problem(kind: str, depth: int, seed: int) -> bats.Tree:
         return bats.Tree(whole.means / 2, whole.rewards, ties=whole.ties)
     if kind == "chain":
         return bats.Tree.chain(depth)
-    function = {"smooth": bats.paper_function, "spike": examples.spike}[kind]
+    function = {"radio": bats.paper_function, "spike": examples.spike}[kind]
     return bats.Tree.from_function(function, depth)
 
 
@@ -162,7 +162,7 @@ def main() -> None:
             if label.endswith(", tuned"):
                 name, value = entrant(label, each["kind"])
                 tuned.setdefault(each["kind"], {})[name] = value
-    six = [f"{half}{kind}" for half in ("", "half ") for kind in ("smooth", "spike", "chain")]
+    six = [f"{half}{kind}" for half in ("", "half ") for kind in ("radio", "spike", "chain")]
     heat = [first_heat(kind, budget) for budget in FIRST_HEAT["budgets"] for kind in six]
     method = {"grid": GRID, "finalists": FINALISTS, "practice": len(PRACTICE)}
     record(out, method | {"tuned": tuned, "contests": contests, "first heat": heat})

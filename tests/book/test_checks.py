@@ -40,16 +40,16 @@ def test_only_rounding_may_break_a_tie(shift, word, capsys):
 
 
 @pytest.mark.parametrize(
-    ("function", "said"),
+    ("answer", "word"),
     [
-        (lambda x: x**0.5, "Right.\n"),
-        (lambda x: 2, "Not yet: <lambda>(9) gives 2, but it should give 3.\n"),
-        (lambda x: None, "Not yet: <lambda>(4) returns None, which is not a number.\n"),
-        (lambda x: math.nan, "Not yet: <lambda>(4) gives nan, but it should give 2.\n"),
+        (lambda node: node.mean, "Right."),
+        (bats.UCT(), "Right."),
+        (lambda node: None, "Not yet:"),
+        (None, "Not yet:"),
     ],
 )
-def test_the_first_wrong_value_is_told(function, said, capsys):
-    assert verdict(capsys, exercises.same_values, function, math.sqrt, [(4,), (9,)]) == said
+def test_a_policy_is_whatever_gives_each_node_a_number(answer, word, capsys):
+    assert verdict(capsys, exercises.as_policy, answer).startswith(word)
 
 
 def test_a_readers_own_error_is_not_hidden():

@@ -218,7 +218,7 @@ def test_a_rule_joins_the_trap_and_leaves_when_it_fails(tab):
 def test_a_random_rule_joins_the_chain_and_a_new_process_repeats_it(tab):
     figure, _ = entered(tab, "01_uct_lower_bound.html?chain.depth=2", THOMPSON)
     line, python = result(figure)
-    assert run(sys.executable, "-c", python).strip() == line
+    assert run(sys.executable, "-c", python, TQDM_DISABLE=1).strip() == line
 
 
 def test_a_rule_joins_the_race_on_every_problem(tab):

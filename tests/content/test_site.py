@@ -39,7 +39,8 @@ def math_faults(page):
         const formulas = [...article.querySelectorAll(".math")];
         const raw = formulas.filter(e => !e.querySelector("mjx-container"));
         const faults = [...raw, ...article.querySelectorAll(red)].map(e => e.outerHTML);
-        article.querySelectorAll("mjx-container, pre, code, script, .sig").forEach(e => e.remove());
+        const code = "mjx-container, pre, code, script, .sig, .prism-code-editor";
+        article.querySelectorAll(code).forEach(e => e.remove());
         const loose = article.textContent.match(/.*(\$|\\[a-z(]|\*\*|:::|<<|\{\w+:?\w*\}).*/g);
         return faults.concat(loose ?? []);
     }""")
@@ -115,7 +116,8 @@ class TestAChapter(AnyPage):
         assert page.evaluate("document.documentElement.scrollHeight") <= 17 * 800
         first = page.locator("article :is(img, .bats-live):visible").first.bounding_box()
         assert first["y"] + first["height"] <= 2 * 800
-        code = "\n".join(page.locator("article pre:visible").all_inner_texts())
+        boxes = page.locator("article :is(pre, .cell > .prism-code-editor):visible")
+        code = "\n".join(boxes.all_inner_texts())
         assert "@bats.policy" in code and "import " not in code
 
     def test_its_theorems_and_their_proofs_are_in_sight(self, name, tab):

@@ -57,9 +57,10 @@ export function makeCell(root, original, onRun, onReset) {
     if (error === undefined && (remark || !output.textContent)) output.append(remark ?? "Done. It printed nothing.");
   }
 
-  function reset() {
+  function reset({ target }) {
     if (running) python.stop("");
     insertText(editor, original, 0, editor.value.length, 0); // as if typed, so it can be undone
+    target.focus();
     output.replaceChildren(python.excuse);
     status.replaceChildren();
     root.classList.remove("ran");
