@@ -1,6 +1,7 @@
 """Exercises that answer back. A check looks at what a reader's code does, never at its text."""
 
 import math
+import re
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -32,7 +33,7 @@ def as_policy(answer: Any) -> Policy:
         made = answer if isinstance(answer, Policy) else policy(answer)
         search(Tree([0.2, 0.4, 0.6, 0.8]), made, 20)
     except (TypeError, ValueError) as fault:
-        raise AssertionError(f"this is no policy that gives each node a number: {fault}") from None
+        raise AssertionError(re.sub(r"gives NaN .*? Node\(.*?\)", "fails", str(fault))) from None
     return made
 
 
@@ -59,6 +60,7 @@ def same_choices(answer: Policy, right: Policy, tree: Tree, rounds: int, seed: i
             for k, name in enumerate(["taken", "other"])
         )
         raise AssertionError(
-            f"in round {before + 1} your rule took leaf {taken}, but {rival} {reason}."
+            f"we tried it on a test tree of {len(tree.means)} leaves. "
+            f"In round {before + 1} your rule took leaf {taken}, but {rival} {reason}."
             + "".join(details)
         )

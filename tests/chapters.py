@@ -39,7 +39,7 @@ def what_runs(name, **given):
     notebook = NOTEBOOKS[name]
     cells = notebook.cells(notebook.overrides(quick=True, given=given))
     code = (cell for cell in cells if cell["cell_type"] == "code")
-    return [cell["source"] for cell in code if not {"exercise", "solution"} & set(tags(cell))]
+    return [cell["source"] for cell in code if not {"starter", "solution"} & set(tags(cell))]
 
 
 def cell_by_cell(name, namespace=None, /, **given):

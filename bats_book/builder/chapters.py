@@ -98,7 +98,7 @@ def _code(cell: Cell, facts: Mapping[str, Any]) -> list[Cell]:
     if records(cell, "answer") and not shown:
         return []
     labels = tags(cell)
-    if "exercise" in labels:  # what a starter prints is for the reader to find
+    if "starter" in labels:  # what a starter prints is for the reader to find
         shown = []
     kinds = {record(output).get("kind", "") for output in cell["outputs"]}
     title = _code_line(cell, kinds)

@@ -14,7 +14,7 @@ from . import note
 from .execution import Job, Result
 from .notebook import EDITABLE, Cell, code_cells, number, tags
 
-_ALONE = {"exercise", "solution", "skip-execution", "raises-exception"}  # no later cell needs these
+_ALONE = {"starter", "solution", "skip-execution", "raises-exception"}  # no later cell needs these
 
 
 def _verdicts(cell: Cell) -> set[str]:
@@ -26,14 +26,14 @@ def fair_exercises(name: str, result: Result) -> int:
     """Their number. Each starter must have failed its check, and its solution passed."""
     groups: list[list[Cell]] = []
     for cell in code_cells(result.content["cells"]):
-        if "exercise" in tags(cell):
+        if "starter" in tags(cell):
             groups.append([cell])
         elif "solution" in tags(cell) and groups:
             groups[-1].append(cell)
     for starter, *solutions in groups:
         place = f"notebooks/{name}.ipynb, cell {number(starter)}"
         if NOT_YET not in _verdicts(starter):
-            raise BuildError(f"{place}: a starter, with the tag 'exercise', must fail its check")
+            raise BuildError(f"{place}: a cell with the tag 'starter' must fail its check")
         if set().union(*map(_verdicts, solutions)) != {RIGHT}:
             raise BuildError(f"{place}: the solution after this exercise must pass its check")
     return len(groups)

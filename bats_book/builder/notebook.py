@@ -15,7 +15,7 @@ from .files import reading
 Cell = dict[str, Any]
 TITLE = re.compile(r"^# +(.+)\n?|\A(.+)\n=+ *$\n?", re.MULTILINE)
 WIDGET = "application/vnd.jupyter.widget-view+json"
-EDITABLE = {"editable", "exercise"}  # the tags of a cell that a reader can run in the page
+EDITABLE = {"editable", "starter"}  # the tags of a cell that a reader can run in the page
 EXECUTION_TAGS = {"parameters", "raises-exception", "skip-execution"}  # the rest only shape a page
 
 

@@ -10,12 +10,12 @@ import json
 import linecache
 import re
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from itertools import count
 from types import CodeType
-from typing import Any
+from typing import Any, cast
 
 OWN, EARLIER = "your cell", "an earlier cell"  # what a traceback calls them
 _NUMBERS = count(1)
@@ -56,18 +56,34 @@ class Step:
                 later |= _globals(op.argval)
         return sets, reads, later - sets
 
-    def changes(self, name: str, is_imported: bool) -> bool:
-        """As ``name[k] = 1`` and ``name.append(1)`` do. Of a module's calls, only a seed counts."""
-        for node in () if isinstance(self.node, _DEFINITIONS) else ast.walk(self.node):
-            if isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
-                node = node.value.func
-                if is_imported and getattr(node, "attr", "") != "seed":
-                    continue
-            elif not isinstance(getattr(node, "ctx", None), ast.Store | ast.Del):
-                continue
-            if re.match(rf"{name}[.[]", ast.unparse(node)):
-                return True
-        return False
+    @cached_property
+    def parts(self) -> tuple[list[str], list[ast.Call]]:
+        """What it changes in place, as in ``x[k] = 1`` and ``x.append(1)``; and its calls."""
+        nodes = list(ast.walk(self.node))
+        calls = [node for node in nodes if isinstance(node, ast.Call)]
+        bare = [node.value for node in nodes if isinstance(node, ast.Expr)]
+        members = (node for node in nodes if isinstance(node, ast.Attribute | ast.Subscript))
+        changed = [ast.unparse(node) for node in members if not isinstance(node.ctx, ast.Load)]
+        changed += (name for node in nodes if isinstance(node, ast.Global) for name in node.names)
+        for call in calls:
+            method = getattr(call.func, "attr", "")
+            if method and (call in bare or method.startswith("pop")):
+                changed += map(ast.unparse, call.args if method == "shuffle" else [call.func])
+        return changed, calls
+
+    def changes(self, functions: Mapping[str, "Step"], modules: set[str]) -> set[str]:
+        """The names behind those, also through the notebook's functions. Of a module, a seed."""
+        changed, calls = self.parts
+        roots = {each: re.split(r"\W", each)[0] for each in changed}
+        found = {root for each, root in roots.items() if root not in modules or "seed" in each}
+        for call in calls:
+            if called := functions.get(name := getattr(call.func, "id", "")):
+                inner = called.changes({k: v for k, v in functions.items() if k != name}, modules)
+                pairs = zip(cast(ast.FunctionDef, called.node).args.args, call.args, strict=False)
+                found |= {ast.unparse(given) for each, given in pairs if each.arg in inner}
+                codes = (each for each in called.code.co_consts if isinstance(each, CodeType))
+                found |= inner.difference(*(each.co_varnames + each.co_cellvars for each in codes))
+        return found
 
 
 @cache
@@ -90,11 +106,15 @@ def needed(source: str, earlier: Sequence[str]) -> list[Step]:
     steps = [step for each in earlier for step in _steps(each)]
     imports = (step for step in steps if isinstance(step.node, _IMPORTS))
     imported = {name for step in imports for name in step.names[0]}
+    functions = {s.node.name: s for s in steps if isinstance(s.node, ast.FunctionDef)}
+    changes = [
+        () if isinstance(s.node, _DEFINITIONS) else s.changes(functions, imported) for s in steps
+    ]
 
     def sources(name: str, before: int) -> Iterator[int]:
-        for at in (at for at in reversed(range(before)) if name in steps[at].code.co_names):
-            is_set = name in steps[at].names[0]
-            if is_set or steps[at].changes(name, name in imported):
+        for at in reversed(range(before)):
+            is_set = name in steps[at].code.co_names and name in steps[at].names[0]
+            if is_set or name in changes[at]:
                 yield at
             if is_set and not isinstance(steps[at].node, ast.If | ast.For | ast.While | ast.Try):
                 return

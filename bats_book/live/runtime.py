@@ -18,6 +18,7 @@ CELLS = Path(__file__).with_name("cells")
 LIBRARY = CELLS.parents[2]
 PINS = "package.json", "package-lock.json"
 PYODIDE = "pyodide.mjs pyodide.asm.mjs pyodide.asm.wasm pyodide-lock.json python_stdlib.zip"
+ESBUILD = "node_modules/esbuild/bin/esbuild"
 OURS = ["bats_core/**/*.py", "bats_book/live/cell.py"]
 OURS += [f"bats_book/{name}.py" for name in ("__init__", "exercises", "games")]
 PACKAGES = {"bats_core", "bats_book.exercises", "bats_book.games", "numpy", "mpmath"}
@@ -35,7 +36,6 @@ def _call(folder: Path, program: str, *words: str, **variables: str) -> None:
 def fetch(project: Path, store: Path) -> Path:
     """The folder of the pinned packages. One in ``store`` is reused, so a rebuild works offline."""
     kept = store / source_digest(*PINS, folder=project)
-    _call(project, "npm", "--version")  # `install` will need it too
     if not kept.exists():
         shutil.rmtree(store, ignore_errors=True)
         store.mkdir(parents=True)
@@ -46,12 +46,13 @@ def fetch(project: Path, store: Path) -> Path:
         wheels = json.loads((project / PINS[0]).read_bytes())["config"]["wheels"]
         _call(draft, sys.executable, "-m", "pip", "download", "--no-deps", *wheels)
         draft.rename(kept)
+    _call(kept, "node", ESBUILD, "--version")  # `install` must not be the first to miss it
     return kept
 
 
 def install(fetched: Path, site: Path) -> str:
     """Add it all to a site. Returns its folder in `_static`, whose name is its version."""
-    ours = source_digest(*OURS, "bats_book/live/cells/*", folder=LIBRARY)
+    ours = source_digest(*OURS, "bats_book/live/cells/*", "bats_book/live/web/*", folder=LIBRARY)
     target = site / "_static" / f"python-{fingerprint(fetched.name, ours)}"
     target.mkdir(parents=True)
     modules, wheels = fetched / "node_modules", sorted(fetched.glob("*.whl"))
@@ -65,5 +66,5 @@ def install(fetched: Path, site: Path) -> str:
     archives = [*(path.name for path in wheels), "library.zip"]
     (target / "archives.json").write_text(json.dumps(archives))
     bundle = str(CELLS / "cells.js"), "--bundle", "--minify", f"--outdir={target}"
-    _call(fetched, "npm", "exec", "--offline", "--", "esbuild", *bundle, NODE_PATH=str(modules))
+    _call(fetched, "node", ESBUILD, *bundle, NODE_PATH=str(modules))
     return target.name

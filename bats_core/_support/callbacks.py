@@ -80,7 +80,8 @@ def outcome(saved: bytes, record: Any) -> str:
     """What Python makes of a record, in words: its error says more than a NaN."""
     try:
         with np.errstate(all="raise"):
-            restored(saved)(record)
+            if restored(saved)(record) is None:
+                return "it returns nothing. Is a `return` missing?"
         return f"it returns {_call(restored_as_if_compiled(saved), record)!r}"
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache, lru_cache
 from types import FunctionType
 from typing import Any, NamedTuple
@@ -58,7 +59,7 @@ class CustomPolicy(Policy):
         saved, fault = self._snapshot, np.zeros(1 + len(Node._fields))
         if shape.game or not callbacks.can_compile():
             # Where `direct` tries again, it draws again, and the run would not be the compiled one.
-            is_direct = shape.game or not self._draws()
+            is_direct = shape.game or not (self._draws() and _raises(saved, shape, rounds))
             make = callbacks.direct if is_direct else callbacks.interpreted
             return CustomRule(make(saved, Node), fault)
         if difference := _difference(saved, shape, rounds):
@@ -101,6 +102,14 @@ def _trial_nodes(shape: Shape, rounds: int) -> Iterator[Node]:
                 sums = [[n - wins, wins]] @ once
                 children = math.inf if d == shape.depth or n == 1 else 0.9
                 yield callbacks.like(Node, seen(shape, sums, 0, p if d else n, d, children, 0))
+
+
+def _raises(saved: bytes, shape: Shape, rounds: int) -> bool:
+    """Whether Python's own arithmetic fails at one of those nodes."""
+    with streams.seeded_python(0), suppress(Exception):
+        list(map(snapshots.restored(saved), _trial_nodes(shape, rounds)))
+        return False
+    return True
 
 
 @cache

@@ -20,7 +20,8 @@ def test_the_first_wrong_choice_is_told_with_both_bounds(capsys):
     said = verdict(capsys, exercises.same_choices, bats.UCT(c=0), bats.UCT(c=2), TREE, 50)
     left, right = 0.55 + 2 * math.sqrt(math.log(3) / 2), 0.1 + 2 * math.sqrt(math.log(3))
     assert said.splitlines() == [
-        "Not yet: in round 4 your rule took leaf 0, but the branch to leaf 3 had the larger bound.",
+        "Not yet: we tried it on a test tree of 4 leaves. "
+        "In round 4 your rule took leaf 0, but the branch to leaf 3 had the larger bound.",
         f"  taken (depth 1, visits 2, mean 0.55): B should be {left:.5g}, and yours is 0.55",
         f"  other (depth 1, visits 1, mean 0.1): B should be {right:.5g}, and yours is 0.1",
     ]
@@ -29,7 +30,7 @@ def test_the_first_wrong_choice_is_told_with_both_bounds(capsys):
 def test_siblings_that_are_leaves_are_named_as_such(capsys):
     tree = bats.Tree([0.2, 0.9, 0.8], "exact", arity=3, ties="first")
     said = verdict(capsys, exercises.same_choices, bats.UCT(c=0), bats.UCT(c=9), tree, 50)
-    assert "in round 5 your rule took leaf 1, but leaf 2 had the larger bound" in said
+    assert "In round 5 your rule took leaf 1, but leaf 2 had the larger bound" in said
 
 
 @pytest.mark.parametrize(("shift", "word"), [(1e-14, "Right."), (1e-3, "Not yet:")])

@@ -38,7 +38,7 @@ def test_every_cell_prints_what_the_build_printed(name, tab, site):
     (download,) = site.glob(f"_downloads/*/{name}.ipynb")
     built = [c for c in json.loads(download.read_text())["cells"] if EDITABLE & set(tags(c))]
     cells = tab.open(f"{name}.html", DESK).locator(".cell.bats-cell").all()
-    assert len(cells) == len(built) and sum("exercise" in tags(each) for each in built) >= 2
+    assert len(cells) == len(built) and sum("starter" in tags(each) for each in built) >= 2
     for cell, own in zip(cells, built, strict=True):
         assert cell.locator("textarea").input_value() == "".join(own["source"])
         assert not ("solution" in tags(own) and cell.is_visible())
@@ -60,7 +60,7 @@ class TestOnePage:
 
     @pytest.fixture
     def cell(self, page, tab):
-        cell = page.locator(".bats-cell.tag_exercise").first
+        cell = page.locator(".bats-cell.tag_starter").first
         yield cell
         press(cell, "Reset")
 
@@ -85,6 +85,9 @@ class TestOnePage:
         assert ran(first) and (usual, ran(cell)) == (usual, "7\n") != (usual, usual)
         press(first, "Reset")
         assert ran(cell) == usual
+
+    def test_a_check_that_never_runs_is_noticed(self, cell):
+        assert "The check did not run" in ran(cell, "def f():\n    check_halved(f)")
 
     def test_an_error_shows_the_readers_line_and_none_of_ours(self, cell):
         said = ran(
@@ -139,6 +142,7 @@ class TestOnePage:
         box.fill("mine = 1")
         page.reload()
         assert (box.input_value(), page.url) == ("mine = 1", address)
+        expect(cell).to_contain_text("Edited, and not yet run")
         press(cell, "Reset")
         assert box.input_value() == original
         box.press("Control+z")
@@ -158,8 +162,9 @@ def test_a_download_that_fails_is_told_and_tried_again_on_a_phone(browser, base)
         assert "Python could not go on (library.zip: 503)" in ran(cell)
         cell.get_by_role("textbox").tap()
         page.keyboard.press("Control+a")
-        page.keyboard.insert_text("print(6 * 7)")
-        cell.get_by_role("button", name="Run").tap()
+        page.keyboard.insert_text("\n" * 9 + "print(6 * 7)")
+        place = cell.get_by_role("button", name="Run").bounding_box()
+        page.touchscreen.tap(place["x"] + 9, place["y"] + 9)
         expect(cell.locator("output")).to_have_text("42")
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
 
@@ -213,6 +218,8 @@ def test_a_rule_joins_the_trap_and_leaves_when_it_fails(tab):
     figure.locator("[name=rounds]").press("End")
     assert result(figure)[0].endswith("of 1,000,000 rounds on the best leaf.")
     assert "No function" in ran(cell, "x = 1")
+    assert "`return` missing" in ran(cell, "mine = bats.policy(lambda node: None)")
+    assert "1,000,000" in result(figure)[0] and "trial" not in cell.inner_text()
 
 
 def test_a_random_rule_joins_the_chain_and_a_new_process_repeats_it(tab):

@@ -20,7 +20,7 @@ from bats_book.builder.notebook import tags
 from bats_book.exercises import NOT_YET, RIGHT
 from bats_book.live import cell
 
-NO_NUMBER = "no policy that gives each node a number"
+NO_NUMBER = "fails: it returns nothing. Is a `return` missing?"
 
 
 def flat(bonus):
@@ -54,12 +54,13 @@ ANSWERS = {
             "lambda x: x.total / x.visits, 0.3": RIGHT,
             "lambda x: x.mean, 0": "on which leaf does it settle",
             "lambda x: x.mean, None": "set `loss`",
-            "lambda x: x.mean + 1 / x.visits, 0.3": "still explores",
+            "lambda x: x.mean + 1 / x.visits, 0.3": "a greedy one would not",
             "lambda x: None, 0.3": NO_NUMBER,
         },
         "leaves_only": {
             flat(width("2**x.depth")): RIGHT,
             flat(width(15)): "you took M = 15",
+            flat(width(16)): "you took M = 16",
             flat(width(8) + " / 2"): "had the larger bound",
             "lambda x: x.children": "a bound of its own",
         },
@@ -118,12 +119,14 @@ ANSWERS = {
         },
         "optimal_visits": {
             f"lambda n: {TRUSTING}.leaf_visits[: 2**13].sum()": RIGHT,
-            f"lambda n: {TRUSTING}.visits[2]": "node 2 is the first exit",
+            f"lambda n: {TRUSTING}.visits[2]": "the other half",
+            f"lambda n: {TRUSTING}.leaf_visits[1]": "`run.visits` has every node",
             "lambda n: 42": "for 1,000 rounds you count 42",
         },
         "least_constant": {
             "lambda needed, shape: 1 / np.min(shape / needed)": RIGHT,
             "lambda needed, shape: min(needed / shape)": "is not valid",
+            "lambda needed, shape: np.ceil(1000 * max(needed / shape)) / 1000": RIGHT,
             "lambda needed, shape: 7": "so is a smaller one",
             "lambda needed, shape: needed / shape": "one number",
         },
@@ -196,12 +199,12 @@ def cells_of(name):
 
 
 def is_lesson_code(each):
-    return each["cell_type"] == "code" and not {"exercise", "solution"} & set(tags(each))
+    return each["cell_type"] == "code" and not {"starter", "solution"} & set(tags(each))
 
 
 def starters(name):
     """The place of each starter, by the name of the check that its last line calls."""
-    places = (k for k, each in enumerate(cells_of(name)) if "exercise" in tags(each))
+    places = (k for k, each in enumerate(cells_of(name)) if "starter" in tags(each))
     return {re.search(r"\ncheck_(\w+)\(.*\)$", cells_of(name)[k]["source"])[1]: k for k in places}
 
 

@@ -84,7 +84,7 @@ def test_a_cell_in_sight_uses_no_name_from_a_folded_one_but_the_imports(name):
     shown = code_in_sight(name)
     for cell in code_cells(name)[2:]:
         own, read = names(cell["source"])
-        if "exercise" in tags(cell):
+        if "starter" in tags(cell):
             assert not read - own - in_sight - given_to(cell, name), cell["source"]
         elif cell in shown:
             assert not read - own - in_sight, cell["source"]

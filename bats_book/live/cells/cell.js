@@ -27,14 +27,15 @@ export function makeCell(root, original, onRun, onReset) {
   const button = (label, onclick) => Object.assign(html("button", { type: "button" }, label), { onclick });
   const [start, stop] = [button("Run", run), button("Stop", () => python.stop())];
   const hint = html("small", { id: `bats-keys-${count}` }, "Shift+Enter runs. Esc, then Tab, leaves the editor.");
-  let [jobs, running] = [0, false]; // a figure may give its cell more jobs after a Run
+  const silence = root.matches(".tag_starter") ? "The check did not run. Is its line gone, or indented?" : "Done. It printed nothing.";
+  let [jobs, running, lastRun] = [0, false, original]; // a figure may give its cell more jobs after a Run
 
   function busy(change) {
     jobs += change;
     if (!jobs && document.activeElement === stop) start.focus();
     stop.hidden = !jobs;
     root.setAttribute("aria-busy", jobs > 0);
-    if (!jobs) status.replaceChildren();
+    if (!jobs) status.textContent = editor.value === lastRun ? "" : "Edited, and not yet run.";
   }
 
   async function execute(call, print = (text) => output.append(text)) {
@@ -49,33 +50,40 @@ export function makeCell(root, original, onRun, onReset) {
 
   async function run() {
     if (running) return;
-    running = true;
+    [running, lastRun] = [true, editor.value];
     output.replaceChildren();
     root.classList.add("ran");
     const { error, remark } = await onRun(editor.value, execute);
     running = false;
-    if (error === undefined && (remark || !output.textContent)) output.append(remark ?? "Done. It printed nothing.");
+    if (error === undefined && (remark || !output.textContent)) output.append(remark ?? silence);
+    output.dataset.verdict = output.textContent.match(/^(Right|Not yet)\b/m)?.[0] ?? "";
   }
 
   function reset({ target }) {
     if (running) python.stop("");
+    lastRun = original;
     insertText(editor, original, 0, editor.value.length, 0); // as if typed, so it can be undone
     target.focus();
     output.replaceChildren(python.excuse);
-    status.replaceChildren();
     root.classList.remove("ran");
     onReset();
   }
 
-  const keys = { ...defaultKeymap, "Shift+Enter": () => Boolean(run()), Escape: () => setIgnoreTab(true) };
+  const runs = () => Boolean(run());
+  const keys = { ...defaultKeymap, "Shift+Enter": runs, "Mod+Enter": runs, Escape: () => setIgnoreTab(true) };
   delete keys["8+Enter"]; // its own name for Shift+Enter
   const value = stored((storage) => storage.getItem(key)) ?? original;
   const editor = createEditor(null, { language: "python", value, tabSize: 4, wordWrap: true }, editorCommands(keys, []), editHistory());
-  editor.on("update", (text) => stored((storage) => (text === original ? storage.removeItem(key) : storage.setItem(key, text))));
+  editor.on("update", (text) => {
+    stored((storage) => (text === original ? storage.removeItem(key) : storage.setItem(key, text)));
+    delete output.dataset.verdict;
+    busy(0);
+  });
   const { textarea } = editor;
   for (const [name, text] of Object.entries({ "aria-label": `Python code, cell ${count}`, "aria-describedby": hint.id })) textarea.setAttribute(name, text);
   // Tab indents only once the reader has begun to edit, so a keyboard can pass through.
   for (const type of ["focus", "click", "input"]) textarea.addEventListener(type, () => setIgnoreTab(type === "focus"));
+  textarea.addEventListener("focus", () => root.classList.add("begun")); // for good, so that nothing moves under a finger
   root.addEventListener("keydown", (event) => event.key.startsWith("Arrow") && event.stopPropagation()); // the theme would turn the page
 
   root.classList.add("bats-cell");

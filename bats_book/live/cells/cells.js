@@ -25,7 +25,9 @@ def mine(node):
     # A node also has depth, height and children, its children's largest B.
     return node.mean + 3 * math.sqrt(math.log(node.parent_visits) / node.visits)`;
 const POLICIES = `${IMPORTS}
-answer = [(name, each._draws()) for name, each in [*globals().items()] if isinstance(each, bats.policies.Policy)]`;
+answer = [(name, each._draws()) for name, each in [*globals().items()] if isinstance(each, bats.policies.Policy)]
+for name, _ in answer[-1:]:  # most mistakes show in a few rounds
+    bats.search(bats.Tree.chain(2), globals()[name], 10)`;
 const UNCOMPILED = `import os
 import sys
 
@@ -38,9 +40,11 @@ let entries = 0;
 /** A cell under a live figure. `enter` is given the reader's rule, or null when it must go. */
 globalThis.batsCellUnder = (figure, enter) => {
   async function run(source, execute) {
-    enter(null);
     const { answer, error } = await execute([source, [IMPORTS], POLICIES]);
-    if (!answer?.length) return { error, remark: "No function here is marked @bats.policy." };
+    if (!answer?.length) {
+      enter(null);
+      return { error, remark: "No function here is marked @bats.policy." };
+    }
     const [[name, draws], answers] = [answer.at(-1), new Map()];
     async function ask(question) {
       if (!answers.has(question)) answers.set(question, await execute([source, [IMPORTS], question], () => {}));
@@ -48,7 +52,7 @@ globalThis.batsCellUnder = (figure, enter) => {
       return answers.get(question).answer;
     }
     enter({ id: ++entries, imports: draws ? UNCOMPILED + IMPORTS : IMPORTS, source, name, ask });
-    return { remark: `${name} joins the figure above, for as many rounds as suit a browser.` };
+    return { remark: `${name} has passed a short trial. It now plays in the figure above, for at most 20,000 rounds.` };
   }
   const root = html("div");
   figure.after(html("p", { class: "bats-invitation" }, html("strong", {}, "Enter a rule of your own."), " Change this bound, and press Run: it joins the figure above."), root);

@@ -19,7 +19,7 @@ const fail = (cause) => stop(`Python could not go on (${cause}). Press Run to st
 function receive({ data: { running, text, result, failure } }) {
   if (failure) return fail(failure);
   ready = true;
-  if (running) jobs[0].tell("Running…");
+  if (running) jobs[0].tell("Running as plain Python, a few thousand rounds a second…");
   if (text) jobs[0].print(text);
   if (result) jobs.shift().resolve(result);
 }

@@ -27,7 +27,7 @@ def book(tmp_path):
         code("print(rounds)", "editable"),
         code("print(scipy.__name__)", "editable"),
         code(CHECK, "remove-cell"),
-        code("check(1)", "exercise"),
+        code("check(1)", "starter"),
         code("check(2)", "solution"),
     ]
     save(tmp_path, "mine", *cells, bats_book={"page": {"rounds": 10}})
@@ -86,7 +86,7 @@ def test_a_failed_download_gives_its_cause_and_is_not_kept(tmp_path):
 )
 def test_a_starter_must_fail_and_a_solution_pass(starter, solutions, fault):
     def exercise(place, first, later):
-        cells = [code("", "exercise"), *(code("", "solution") for _ in later)]
+        cells = [code("", "starter"), *(code("", "solution") for _ in later)]
         pairs = zip(cells, [first, *later], strict=True)
         return [cell | {"id": f"cell-{place}", "outputs": [{"text": text}]} for cell, text in pairs]
 

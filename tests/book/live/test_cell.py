@@ -23,6 +23,17 @@ NOTEBOOKS = {
     "a comprehension": ["x = 1", "y = [x for x in (5, 6)]", "print(x)"],
     "a generator": ["x = [1, 2]", "x = sum(x[k] for k in (0, 1))", "print(x)"],
     "a seed": ["import random", "random.seed(4)", "print(random.random())"],
+    "a pop": ["x = [1, 2]", "y = x.pop()", "print(x)"],
+    "a shuffle": ["import random", "x = [*range(9)]", "random.Random(0).shuffle(x)", "print(x)"],
+    "an argument": ["def f(a, b):\n    b[0] = a", "x = [0]", "y = f(5, x)", "print(x)"],
+    "a nested change": [
+        "def f():\n    x.append(1)",
+        "def g():\n    f()",
+        "x = []",
+        "g()",
+        "print(x)",
+    ],
+    "a function's set": ["def f():\n    global x\n    x = 2", "x = 1", "f()", "print(x)"],
     "an alias": ["x = 1", "def f():\n    return x", "g = [f]", "x = 2", "print(g[0]())"],
     "a global that is set": ["x = 1", "def f():\n    global x\n    x += 1", "f()\nprint(x)"],
     "an instance": [
@@ -57,6 +68,7 @@ def test_a_cell_prints_what_it_does_in_the_whole_notebook(name, capsys):
         ("import math\nmath.log(0)", "print(math.isqrt(9))"),
         ("%matplotlib inline\nx = 3", "print(x)"),
         ("x = 3\nprint(x)", "x"),
+        ("def f(a, b):\n    x = []\n    x.append(b)\n    a.show(x)\nx = 3\nf(None, x)", "x"),
     ],
 )
 def test_nothing_else_runs(earlier, own, capsys):
