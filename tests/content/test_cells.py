@@ -55,6 +55,7 @@ class TestOnePage:
         page, asked = shared_tab.page, []
         page.on("request", lambda request: asked.append(request.url))
         shared_tab.open("03_flat_ucb.html", DESK).asked = asked
+        page.evaluate("Worker = class extends Worker { first = (window.oldest ??= this) }; 0")
         yield page
         page.evaluate("localStorage.clear()")
 
@@ -134,6 +135,10 @@ class TestOnePage:
         expect(other).to_contain_text("Waiting for another cell")
         press(cell, "Stop")
         expect(other.locator("output")).to_have_text("Stopped.")
+        press(cell, "Run")  # now and then, the old Python's last word comes this late
+        page.evaluate("oldest.dispatchEvent(new ErrorEvent('error'))")
+        expect(cell).to_have_attribute("aria-busy", "true")
+        press(cell, "Stop")
         assert ran(cell, "1 + 1") == "2\n"
 
     def test_an_edit_survives_a_reload_and_reset_can_be_undone(self, page, cell):

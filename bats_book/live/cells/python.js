@@ -9,6 +9,7 @@ let [worker, ready] = [null, false];
 
 /** End Python and every job. The next job starts it anew. */
 export function stop(error = "Stopped.") {
+  if (worker) worker.onerror = (event) => event.preventDefault(); // Python may protest as it ends
   worker?.terminate();
   [worker, ready] = [null, false];
   for (const job of jobs.splice(0)) job.resolve({ error });
