@@ -54,19 +54,15 @@ def _lacking(source: str, earlier: list[str]) -> Iterator[str]:
 
 
 def mark(job: Job, cells: list[Cell]) -> str:
-    """Tag each editable cell with its place in the chapter's code, and return that code as MyST.
-
-    The parameters there have the notebook's ``page`` values, which suit a browser.
-    """
-    notebook, code, used = job.notebook, list[dict[str, Any]](), 0
-    small = notebook.cells(job.overrides | notebook.overrides(False, notebook.settings.get("page")))
-    for cell, own in zip(code_cells(cells), code_cells(small), strict=True):
+    """Tag each editable cell with its place in the chapter's code, and return that code as MyST."""
+    code, used = list[dict[str, Any]](), 0
+    for cell, own in zip(code_cells(cells), code_cells(job.page_cells), strict=True):
         earlier = [each["source"] for each in code if each["shared"]]
         code.append({"source": own["source"], "shared": not _ALONE & set(tags(cell))})
         if not EDITABLE & set(tags(cell)):
             continue
         if lacking := sorted(set(_lacking(own["source"], earlier))):
-            place = f"notebooks/{notebook.name}.ipynb, cell {number(cell)}"
+            place = f"notebooks/{job.notebook.name}.ipynb, cell {number(cell)}"
             note(f"{place} stays plain code, as a page has no {' or '.join(lacking)}")
         else:
             used = len(code)

@@ -48,7 +48,8 @@ class Job:
     ) -> None:
         self.notebook, self.options, self._inputs = notebook, config.execution(notebook), inputs
         self.values, self.cells = notebook.values_with(overrides), notebook.cells(overrides)
-        self.overrides = dict(overrides)
+        small = notebook.overrides(False, notebook.settings.get("page"))
+        self.page_cells = notebook.cells({**overrides, **small})  # at a size that suits a browser
         self.cell: int | None = None  # the index of the one that is running
         manner = self.options["allow_errors"], self.options["in_temp"]
         self._key = Path(notebook.name, fingerprint(what_runs(self.cells), manner, inputs.key))

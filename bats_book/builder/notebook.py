@@ -101,7 +101,7 @@ class Notebook:
 
     def __init__(self, path: Path, content: dict[str, Any]) -> None:
         self.path, self.name, self.content = path, path.stem, content
-        # Our part of the metadata: `quick` values, and a full run's rough `seconds`.
+        # Our part of the metadata: `quick` and `page` values, and a full run's rough `seconds`.
         self.settings: dict[str, Any] = dict(content["metadata"].get(RECORD, {}))
         code = code_cells(content["cells"])
         self.code = "\n".join(cell["source"] for cell in code)

@@ -29,10 +29,8 @@ import math
 import threading
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
-
-from mpmath.ctx_iv import MPIntervalContext
 
 from ..policies import PUCT, UCT
 from . import tower
@@ -42,8 +40,11 @@ from .tower import Tower
 class _Arithmetic(threading.local):
     """A context for each thread, so that nobody's precision changes under them."""
 
-    def __init__(self) -> None:
-        self.intervals = MPIntervalContext()
+    @cached_property
+    def intervals(self) -> Any:
+        from mpmath.ctx_iv import MPIntervalContext  # a browser takes most of a second for this
+
+        return MPIntervalContext()
 
 
 _ARITHMETIC = _Arithmetic()

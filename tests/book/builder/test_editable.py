@@ -64,6 +64,12 @@ def test_without_npm_the_cells_are_plain_code_but_ci_fails(book, monkeypatch):
     assert "npm is missing" in bats_book("build", cwd=book, CI=1, status=1)
 
 
+def test_a_misspelt_page_value_is_refused_before_any_work(book):
+    save(book, "mine", code("rounds = 1", "parameters"), bats_book={"page": {"round": 10}})
+    log = bats_book("build", cwd=book, status=2)
+    assert "did you mean 'rounds'" in log and "running" not in log
+
+
 def test_a_failed_download_gives_its_cause_and_is_not_kept(tmp_path):
     program("npm")
     shutil.copyfile(ROOT / "package.json", tmp_path / "package.json")
