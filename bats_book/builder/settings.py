@@ -46,7 +46,7 @@ def for_the_stage(config: Config, **ours: Any) -> dict[str, Any]:
         note("the theme's buttons need a repository.url on GitHub, GitLab or Bitbucket")
 
     # A list in `sphinx.config` takes the place of Jupyter Book's own, so ours goes where it counts.
-    has_extra = ours["bats_live_folder"] or ours["bats_python_folder"]
+    has_extra = ours["bats_live_folder"] or ours.get("bats_python_folder")
     parse.setdefault("myst_enable_extensions", _USUAL_SYNTAX)
     for usual, name, more in [
         (parse, "myst_enable_extensions", _SYNTAX),

@@ -18,9 +18,10 @@ def progress_bar(total: int, show: bool, unit: str = "round") -> Any:
 
 def is_refusal(error: BaseException) -> bool:
     """Whether this package has refused its input, which it would do again."""
+    if not isinstance(error, TypeError | ValueError):  # a MemoryError may have no traceback
+        return False
     *_, (frame, _) = walk_tb(error.__traceback__)
-    ours = frame.f_globals.get("__name__", "").startswith("bats_core.")
-    return ours and isinstance(error, TypeError | ValueError)
+    return bool(frame.f_globals.get("__name__", "").startswith("bats_core."))
 
 
 def note_search(error: BaseException, attribute: str, done: str, method: str) -> None:

@@ -13,7 +13,7 @@ pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(sys.version_info >= (3, 13), reason="the oldest has no wheel"),
 ]
-OLDEST = re.search(r'"numba>=([\d.]+)"', (ROOT / "pyproject.toml").read_text())[1]
+OLDEST = re.search(r'"numba>=([\d.]+)', (ROOT / "pyproject.toml").read_text())[1]
 PINS = (ROOT / "constraints.txt").read_text()
 INTEL_MAC = re.search(r"numba==(\S+) ; platform_machine == 'x86_64'", PINS)[1]
 

@@ -14,6 +14,7 @@ from toy_games import Nim, Written, altered
 
 import bats_core as bats
 from bats_core import planning
+from bats_core._support.progress import is_refusal
 from bats_core.games import branch, proofs
 
 UCT = bats.UCT()
@@ -167,6 +168,10 @@ def test_running_out_of_memory_loses_no_search():
     )
     where = sys.modules["toy_games"].__file__.removesuffix("toy_games.py")
     assert int(run(sys.executable, "-c", script, PYTHONPATH=where)) > 100
+
+
+def test_an_error_that_had_no_room_for_its_traceback_is_no_refusal():
+    assert not is_refusal(MemoryError())
 
 
 def test_a_refusal_keeps_the_search_but_does_not_advise_to_resume_it():
