@@ -52,11 +52,7 @@ def for_the_stage(config: Config, **ours: Any) -> dict[str, Any]:
         (parse, "myst_enable_extensions", _SYNTAX),
         (options, "exclude_patterns", ["notebooks"]),  # those are for download
         (settings, "suppress_warnings", _HARMLESS),
-        (
-            settings,
-            "html_extra_path",
-            [EXTRA] if has_extra else [],
-        ),
+        (settings, "html_extra_path", [EXTRA] if has_extra else []),
     ]:
         home = settings if name in settings else usual
         home[name] = [*(home.get(name) or []), *more]
