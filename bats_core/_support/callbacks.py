@@ -78,14 +78,15 @@ def _call(function: Any, record: Any) -> float:
 
 def outcome(saved: bytes, record: Any) -> str:
     """What Python makes of a record, in words: its error says more than a NaN."""
+    function = restored(saved)
     try:
         with np.errstate(all="raise"):
-            if restored(saved)(record) is None:
+            if function(record) is None:
                 return "it returns nothing. Is a `return` missing?"
         return f"it returns {_call(restored_as_if_compiled(saved), record)!r}"
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
-        own = [at for at in frames if at.filename == restored(saved).__code__.co_filename]
+        own = [at for at in frames if at.filename == function.__code__.co_filename]
         place = f" (line {own[-1].lineno}: {own[-1].line})" if own and own[-1].line else ""
         return f"{type(error).__name__}: {error}{place}"
 

@@ -5,7 +5,7 @@ import { defaultKeymap, editHistory, editorCommands, setIgnoreTab } from "prism-
 import "prism-code-editor/languages/python";
 import "prism-code-editor/prism/languages/python";
 import { insertText } from "prism-code-editor/utils";
-import { html } from "../web/shapes.js";
+import { button, fill, html } from "../web/shapes.js";
 import * as python from "./python.js";
 
 /** The browser's storage. Where that is refused, edits last as long as the page. */
@@ -24,7 +24,6 @@ export function makeCell(root, original, onRun, onReset) {
   const count = originals.push(original);
   const key = JSON.stringify([location.pathname, original, originals.filter((each) => each === original).length]);
   const [output, status] = [html("output", {}, python.excuse), html("span", { role: "status" })];
-  const button = (label, onclick) => Object.assign(html("button", { type: "button" }, label), { onclick });
   const [start, stop] = [button("Run", run), button("Stop", () => python.stop())];
   const hint = html("small", { id: `bats-keys-${count}` }, "Shift+Enter runs. Esc, then Tab, leaves the editor.");
   const silence = root.matches(".tag_starter") ? "The check did not run. Is its line gone, or indented?" : "Done. It printed nothing.";
@@ -80,7 +79,7 @@ export function makeCell(root, original, onRun, onReset) {
     busy(0);
   });
   const { textarea } = editor;
-  for (const [name, text] of Object.entries({ "aria-label": `Python code, cell ${count}`, "aria-describedby": hint.id })) textarea.setAttribute(name, text);
+  fill(textarea, { "aria-label": `Python code, cell ${count}`, "aria-describedby": hint.id });
   // Tab indents only once the reader has begun to edit, so a keyboard can pass through.
   for (const type of ["focus", "click", "input"]) textarea.addEventListener(type, () => setIgnoreTab(type === "focus"));
   textarea.addEventListener("focus", () => root.classList.add("begun")); // for good, so that nothing moves under a finger
