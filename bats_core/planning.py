@@ -6,7 +6,6 @@ It is plain Python, and names no policy: a rule's ``bound(node)`` gives B, as in
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
 from math import inf, nan
 from mmap import mmap
 from operator import attrgetter
@@ -45,8 +44,7 @@ class Planner:
         self.game, self.root, self.policy, self.shape = game, root, policy, shape
         self.rounds, self.seed, self.random = rounds, seed, Random(seed)
         self.referee = Referee(game, root)
-        self.rule = rule = game_rule(policy, shape, rounds)
-        self.bound_among = cache(lambda siblings: policy._among(rule, siblings).bound)
+        self.rule = game_rule(policy, shape, rounds)
         self.players = (0, 1) if shape.minimax else (0,)
         self.seen: Any = Seen()
         # The last round's. Writing them again does no harm, so an interrupt cannot tear them.
@@ -124,9 +122,10 @@ class Planner:
 
     def update_bounds(self, parent: Branch, moves: Iterable[int], depth: int, player: int) -> None:
         """Ask the rule for the B of some children. Player 1 sees a reward x as 1 - x."""
-        bound, bounds = self.bound_among(len(parent.actions)), parent.bounds[player]
+        bound, bounds = self.rule.bound, parent.bounds[player]
         seen, reads_children, height = self.seen, self.rule.reads_children, self.shape.depth - depth
         seen.parent_visits, seen.depth = parent.visits, depth
+        seen.variance, seen.prior = 0.0, 1 / len(bounds)
         untried = None
         for move in moves:
             node = parent.children[move]

@@ -40,10 +40,6 @@ class Policy:
         """The rule for a search of such a tree."""
         raise NotImplementedError
 
-    def _among(self, rule: Any, siblings: int) -> Any:
-        """The rule for the children of one node of a game, where the number of actions varies."""
-        return rule
-
     def _draws(self) -> bool:
         """Whether the rule draws random numbers."""
         return False
@@ -78,6 +74,7 @@ def rule(
     *,
     reads_parent: bool = False,
     reads_children: bool = False,
+    reads_variance: bool = False,
     bounds_unvisited: bool = False,
     takes_pairs: bool = False,
 ) -> Callable[[T], T]:
@@ -86,6 +83,7 @@ def rule(
     Args:
         reads_parent: It reads ``parent_visits``, so a visit makes the siblings' B stale too.
         reads_children: It reads ``children``, so a node needs a B for each player.
+        reads_variance: It reads ``variance``, so a node needs the sum of its rewards' squares.
         bounds_unvisited: An unvisited node has a finite B, 0 at first. Otherwise that is inf.
         takes_pairs: It reads the parent but not the children, and needs only +, -, *, / and
             ``sqrt`` of a node's own statistics. So two siblings can share one evaluation.
@@ -94,6 +92,7 @@ def rule(
     def mark(kind: Any) -> Any:
         kind.reads_parent = reads_parent
         kind.reads_children = reads_children
+        kind.reads_variance = reads_variance
         kind.bounds_unvisited = bounds_unvisited
         kind.takes_pairs = takes_pairs
         return kind

@@ -25,6 +25,8 @@ class Node(NamedTuple):
     height: int  # D - d
     children: float  # their largest B, or the smallest where the other player moves; inf at a leaf
     total: float  # the sum of the rewards, n X
+    variance: float  # of the rewards; 0 unless the rule says that it reads this
+    prior: float  # P, this move's share at its parent
 
 
 @formula
@@ -35,6 +37,12 @@ def count(nodes: Floats, node: int, reward: float) -> None:
 
 
 @formula
+def variance(n: float, total: float, squares: float) -> float:
+    """The mean square less the squared mean. Rounding alone could take that below 0."""
+    return max(squares / n - (total / n) ** 2, 0.0)
+
+
+@formula
 def seen(
     tree: Any, nodes: Floats, node: int, p: float, depth: int, children: float, player: int
 ) -> Node:
@@ -42,7 +50,8 @@ def seen(
     n, total = nodes[node, VISITS], nodes[node, TOTAL]
     if player == 1:
         total = n - total
-    return Node(total / max(n, 1.0), n, p, depth, tree.depth - depth, children, total)
+    mean, height = total / max(n, 1.0), tree.depth - depth
+    return Node(mean, n, p, depth, height, children, total, 0.0, 1 / tree.arity)
 
 
 @formula
@@ -51,4 +60,4 @@ def seen_in_pairs(tree: Any, nodes: Floats, node: int, other: int, p: float, dep
     n, m = nodes[node, VISITS], nodes[other, VISITS]
     totals = pair(nodes[node, TOTAL], nodes[other, TOTAL])
     means = totals / pair(n, max(m, 1.0))
-    return Node(means, pair(n, m), p, depth, tree.depth - depth, inf, totals)
+    return Node(means, pair(n, m), p, depth, tree.depth - depth, inf, totals, 0.0, 0.5)

@@ -1,4 +1,4 @@
-"""PUCT, with a uniform prior: a variant of UCT for game programs. It is not in the paper."""
+"""PUCT: a variant of UCT for game programs. It is not in the paper."""
 
 from dataclasses import KW_ONLY, dataclass
 from math import inf, log, sqrt
@@ -13,19 +13,18 @@ from .node import Node
 @rule(reads_parent=True, bounds_unvisited=True, takes_pairs=True)
 class PUCTRule(NamedTuple):
     c: float
-    prior: float
     base: float = inf  # which keeps the constant fixed
 
     def bound(self, node: Node) -> float:
         c, p = self.c, node.parent_visits
         if rarely(self.base < inf):
             c += log((1 + p + self.base) / self.base)
-        return node.mean + c * self.prior * sqrt(p) / (1 + node.visits)
+        return node.mean + c * node.prior * sqrt(p) / (1 + node.visits)
 
 
 @dataclass(frozen=True, repr=False)
 class PUCT(Policy):
-    """``B = X + c P sqrt(p) / (1 + n)``, with the uniform prior ``P = 1 / arity``.
+    """``B = X + c P sqrt(p) / (1 + n)``, with the prior ``P = 1 / K`` for K moves, or ``plan``'s.
 
     On a fixed tree an unvisited node has X = 0, as in AlphaZero, so it can wait long for its first
     visit. In a game it has its parent's mean, or the middle of the range if that is more.
@@ -46,10 +45,7 @@ class PUCT(Policy):
             vars(self)["base"] = checks.real("base", self.base, 1, 1e9)
 
     def _rule(self, shape: Shape, rounds: int) -> PUCTRule:
-        return PUCTRule(self.c, 1 / shape.arity, self.base or inf)
-
-    def _among(self, rule: PUCTRule, siblings: int) -> PUCTRule:
-        return rule._replace(prior=1 / siblings)
+        return PUCTRule(self.c, self.base or inf)
 
     def __repr__(self) -> str:
         growth = "" if self.base is None else f", base={self.base!r}"

@@ -87,6 +87,6 @@ def c(events):
     ids=repr,
 )
 def test_python_can_call_a_rules_bound(policy, by_hand, rounds):
-    node = Node(mean=0.25, visits=4, parent_visits=9, depth=1, height=1, children=9, total=1)
+    node = Node(0.25, 4, 9, depth=1, height=1, children=9, total=1, variance=0.1, prior=0.5)
     rule = policy._rule(Shape.of(bats.Tree([0.5] * 4)), rounds)
     assert rule.bound(node) == pytest.approx(by_hand)
