@@ -4,9 +4,10 @@ from . import examples, plots, theory
 from .fixed.run import Run
 from .fixed.search import search
 from .fixed.sweep import seed_list, sweep
+from .games.result import Plan
 from .growing.grown import GrownTree, grow
 from .growing.optimizer import Optimizer, Recommendation, maximize
-from .planning import Plan, plan
+from .planner import Planner, plan
 from .policies import BAST, PUCT, UCT, FlatUCB, ModifiedUCT, policy
 from .policies.smoothness import exponential, linear, polynomial
 from .theory.hitting import hitting_time
@@ -21,6 +22,7 @@ __all__ = [
     "ModifiedUCT",
     "Optimizer",
     "Plan",
+    "Planner",
     "Recommendation",
     "Run",
     "Tree",

@@ -10,8 +10,10 @@ import numpy as np
 
 from ._support.checks import Floats, Ints
 from .fixed.run import Run
+from .games import picture
+from .games.result import Plan
 from .growing.grown import GrownTree
-from .planning import Plan
+from .planner import Planner
 from .trees import Tree, paper_function
 
 if TYPE_CHECKING:
@@ -122,11 +124,16 @@ def regret(
     return ax
 
 
-def tree(run: Run | GrownTree, ax: Axes | None = None) -> Axes:
+def tree(run: Run | GrownTree | Planner, ax: Axes | None = None) -> Axes:
     """The tree with its root at the top, each edge as thick as it was often taken.
 
-    Of a fixed tree, only the levels with up to 1,024 nodes are drawn.
+    Of a fixed tree, only the levels with up to 1,024 nodes are drawn. A planner's lies on its
+    side, and has the first four moves of the expected line and of the most visited ones, with
+    their visits and what is proved.
     """
+    if isinstance(run, Planner):
+        picture.draw(run._search.prover, _color(run._search.policy), ax := _axes(ax))
+        return ax
     if isinstance(run, GrownTree):
         places, parents = np.column_stack([run.points, run.depths]), run.parents
     else:
@@ -197,7 +204,7 @@ def _axes(ax: Axes | None) -> Axes:
 
 def _checked(run: Any) -> Run:
     if isinstance(run, Plan):
-        raise TypeError("a Plan keeps no tree to draw: print it to see the visits of each move")
+        raise TypeError("a Plan keeps no tree to draw: print it, or draw a bats.Planner")
     if not isinstance(run, Run):
         raise TypeError(f"run must be the result of a search, got {type(run).__name__}")
     return run

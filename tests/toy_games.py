@@ -3,10 +3,6 @@
 from dataclasses import dataclass
 
 import bats_core as bats
-from bats_core.games.branch import Branch
-from bats_core.games.rules import Game
-from bats_core.planning import Planner
-from bats_core.policies.base import Shape
 
 
 @bats.policy
@@ -83,14 +79,6 @@ class Nim:
 def altered(**methods):
     """Nim, with some of its methods replaced."""
     return type("Altered", (Nim,), methods)
-
-
-def planner_of(state, policy, rounds, max_moves, reward_range=None, evaluate=None, seed=0):
-    """The search that `plan` would make, to look at its tree."""
-    game, root = Game(state, reward_range, max_moves, evaluate), Branch(state)
-    root.open(game, 0)
-    shape = Shape(max_moves, max(len(root.actions), 2), rounds + 1, rounds + 1, True)
-    return Planner(game, root, policy, shape, rounds, seed)
 
 
 def value(state, known, key=str):

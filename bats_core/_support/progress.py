@@ -10,7 +10,7 @@ from . import checks
 DELAY = 2.0  # seconds; anything quicker stays silent
 
 
-def progress_bar(total: int, show: bool, unit: str = "round") -> Any:
+def progress_bar(total: int | None, show: bool, unit: str = "round") -> Any:
     """A bar on standard error that appears late and leaves nothing behind."""
     hidden = {} if checks.flag("progress", show) else {"disable": True}  # else TQDM_DISABLE decides
     return tqdm(total=total, unit=unit, unit_scale=True, delay=DELAY, leave=False, **hidden)

@@ -47,8 +47,11 @@ def seeded_compiled(seed: int) -> Iterator[Caller]:
 
 
 @contextmanager
-def seeded_python(seed: int) -> Iterator[Caller]:
-    """A way to call Python. All threads share its streams, so one search has them at a time."""
+def seeded_python(seed: int, left_at: list[Any] | None = None) -> Iterator[Caller]:
+    """A way to call Python. All threads share its streams, so one search has them at a time.
+
+    They go on from ``left_at``, if that holds anything, and their last positions are put there.
+    """
     for_numpy, for_random = _words(seed)
     with _GLOBAL_STREAMS:
         numpys, randoms = np.random.get_state(), random.getstate()
@@ -57,7 +60,12 @@ def seeded_python(seed: int) -> Iterator[Caller]:
             _, key, position, *_ = np.random.get_state()
             random.setstate((random.Random.VERSION, (*map(int, key), int(position)), None))
             np.random.seed(for_numpy)
+            if left_at:
+                np.random.set_state(left_at[0])
+                random.setstate(left_at[1])
             yield operator.call
         finally:
+            if left_at is not None:
+                left_at[:] = np.random.get_state(), random.getstate()
             np.random.set_state(numpys)
             random.setstate(randoms)

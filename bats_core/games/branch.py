@@ -14,12 +14,14 @@ class Branch:
 
     __slots__ = (
         "actions",
+        "asks",
         "bounds",
         "children",
-        "odds",
         "over",
         "player",
+        "priors",
         "proof",
+        "squares",
         "state",
         "total",
         "visits",
@@ -27,38 +29,69 @@ class Branch:
 
     def __init__(self, state: Any) -> None:
         self.state, self.over = state, state.is_terminal()
-        self.visits, self.total = 0.0, 0.0
+        self.visits = self.total = self.squares = 0.0
         self.proof = UNKNOWN  # the least and the greatest that player 0's reward can be worth
+        self.asks = 0  # how often a finished game has been asked what it pays
         self.actions: Sequence[Any] = ()
         self.children: Any = ()
 
     def open(self, game: Game, depth: int) -> None:
-        """List the moves."""
-        self.player, actions, self.odds = game.turn(self.state, depth)
-        if depth == 0:
-            refuse_mask(actions)
+        """List the moves, with their priors if any. Those of chance are its probabilities."""
+        self.player, actions, odds = game.turn(self.state, depth)
         if self.player != CHANCE:
+            if depth == 0:
+                refuse_mask(actions)
             actions = _each_once(actions)
+        self.priors: Any = odds or game.priors(self.state, actions)
         self.children = [None] * len(actions)  # each is built when first played
         self.bounds = [inf] * len(actions), [inf] * len(actions)  # their B, by player
         self.actions = tuple(actions)  # last, so that an interrupt leaves nothing half open
 
-    def bound_of_children(self, player: int) -> float:
+    def build(self, game: Game, move: int) -> "Branch":
+        self.children[move] = Branch(game.child(self.state, self.actions[move]))
+        return self.children[move]
+
+    def bound_of_children(self, player: int, solve: bool) -> float:
         """Their largest B where this player moves, the smallest where the other does."""
         if not self.actions:
             return inf  # there is nothing to hold its B down
         bounds = self.bounds[player]
-        if self.odds:
-            return sum(p * b for p, b in zip(self.odds, bounds, strict=True))
+        if solve:  # where a proof has closed a move, it is a true bound with no width
+            bounds = [player + most for _, most in self.worths(player)]
+            for move in self.open_moves():
+                bounds[move] = self.bounds[player][move]
+        if self.player == CHANCE:
+            return sum(p * b for p, b in zip(self.priors, bounds, strict=True))
         return max(bounds) if player == self.player else min(bounds)
 
     def proof_of_children(self) -> tuple[float, float]:
         """The same for the two ends of their proofs."""
-        proofs = [child.proof if child else UNKNOWN for child in self.children]
-        lows, highs = zip(*proofs, strict=True)
-        if odds := self.odds:
-            return _average(lows, odds), _average(highs, odds)
+        lows, highs = zip(*self.worths(0), strict=True)
+        if self.player == CHANCE:
+            return _average(lows, self.priors), _average(highs, self.priors)
         return (min(lows), min(highs)) if self.player else (max(lows), max(highs))
+
+    def worths(self, player: int) -> list[tuple[float, float]]:
+        """The least and the most that each move can be worth. For player 1, x is worth -x."""
+        proofs = [child.proof if child else UNKNOWN for child in self.children]
+        return [(-high, -low) for low, high in proofs] if player == 1 else proofs
+
+    def open_moves(self) -> list[int]:
+        """The moves whose worth may still change this position's."""
+        worths = self.worths(self.player)
+        if self.player == CHANCE:
+            return [move for move, (least, most) in enumerate(worths) if most > least]
+        sure, _ = max(worths)
+        return [move for move, (_, most) in enumerate(worths) if most > sure]
+
+    @property
+    def is_proved(self) -> bool:
+        return self.proof[0] == self.proof[1]
+
+    @property
+    def is_searched(self) -> bool:
+        """Whether anything is known of some move."""
+        return any(child and (child.visits or child.proof != UNKNOWN) for child in self.children)
 
 
 Path = list[tuple[Branch, int]]  # from the root down: each node, and which of its moves was played

@@ -48,6 +48,14 @@ def own_action(action: Any, actions: Any) -> Any:
     return own
 
 
+def place_of(action: Any, actions: Any) -> int:
+    """Where an action stands among a position's. Failing that, an equal one of another type."""
+    with suppress(ValueError):
+        action = own_action(action, actions)
+        return next(k for k, each in enumerate(actions) if each is action)
+    return actions.index(action)
+
+
 def differ(ask: Callable[[Any], float], *states: Any) -> bool:
     return apart(lambda asks: [[ask(state) for _ in range(asks)] for state in states])
 

@@ -1,80 +1,160 @@
 """What the tree has proved, and the choice of a move that never goes against it.
 
 A finished game is worth what it pays, and any other position lies between what its children's
-proofs allow. That is sound only if the payoff is always the same. So a finished game loses its
-proof once it pays something else, and is asked again before its proof overrules the visits.
+proofs allow. That is sound only if the payoff is always the same. So a finished game is asked again
+before its proof is used, and loses it for good once it pays something else or draws random numbers.
 """
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable
+from contextlib import suppress
+from math import inf
 
 from .branch import UNKNOWN, Branch, Path
-from .rules import ROUNDING, Game
+from .comparing import place_of
+from .referee import Referee
+from .rules import CHANCE, ROUNDING
 
 ASKS, LEAST_ASKS = 1000, 30  # for all the finished games of a proof, and for each
 
 
-def note_payoff(path: Path, end: Branch, reward: float) -> None:
-    """Take in what a finished game has paid. Its visits do not count this round yet."""
-    proof = reward, reward
-    if end.visits and proof != end.proof:
-        proof = UNKNOWN
-    if proof != end.proof:
-        end.proof = proof
-        for node, _ in reversed(path):
-            before, node.proof = node.proof, node.proof_of_children()
-            if node.proof == before:
-                break
+class Prover:
+    """Keeps the proofs below one root."""
+
+    def __init__(self, referee: Referee, solve: bool) -> None:
+        self.referee, self.game, self.root, self.solve = referee, referee.game, referee.root, solve
+        self.deadline = inf  # a proof that cannot be confirmed by then is forgotten
+        self.stale: list[Branch] = []  # what `renew` goes through, parents before their children
+
+    def note(self, nodes: list[Branch], reward: float) -> None:
+        """Take in a round: the nodes of its path, and its reward."""
+        if self.game.is_puzzle and not nodes[-1].over and reward > self.root.proof[0]:
+            nodes = self.with_rollout(nodes)
+        end, proof = nodes[-1], (reward, reward)
+        if not end.over:
+            return
+        self.stale, before = nodes, end.proof
+        self.game.noisy |= bool(end.asks) and proof != before
+        end.proof, end.asks = UNKNOWN if end.asks and proof != before else proof, end.asks + 1
+        if self.solve and end.is_proved and not self.game.is_compiled:
+            self.ask(end, LEAST_ASKS)
+        if end.proof != before:
+            self.renew()
+
+    def with_rollout(self, nodes: list[Branch]) -> list[Branch]:
+        """A lone player can play a rollout again, so one that beats all others joins the tree."""
+        nodes = [*nodes]
+        with suppress(ValueError):  # a game whose actions are random may not offer them again
+            for action in self.game.rolled:
+                node = nodes[-1]
+                if not node.actions:
+                    node.open(self.game, depth=len(nodes) - 1)
+                move = place_of(action, node.actions)
+                nodes.append(node.children[move] or node.build(self.game, move))
+        return nodes
+
+    def renew(self) -> None:
+        for node in reversed(self.stale):
+            if node.actions:
+                node.proof = node.proof_of_children()
+
+    def ask(self, end: Branch, asks: int) -> None:
+        """Take a finished game's proof, unless it has paid the same so many times, and again."""
+        asks = max(asks - end.asks, 1)
+        same = self.game.always_pays(end.state, end.proof[0], asks, self.deadline)
+        if same:
+            end.asks += asks
+        elif same is None:
+            end.proof, end.asks = UNKNOWN, 0  # its next visit brings it back
+        else:
+            end.proof, self.game.noisy = UNKNOWN, True
+
+    def confirm(self, tops: Iterable[Branch], above: Iterable[Branch] = ()) -> bool:
+        """Whether the proofs of some nodes stand. ``above`` lie between those and the root."""
+        if self.game.is_compiled:  # OpenSpiel draws only at its moves of chance
+            return True
+        nodes = [node for top in tops for player in (0, 1) for node in _witnesses(top, player)]
+        if not (ends := [*dict.fromkeys(node for node in nodes if node.over)]):
+            return True
+        self.stale = [self.root, *above, *nodes]
+        asks = ASKS if self.game.noisy else max(ASKS // len(ends), LEAST_ASKS)
+        has_drawn = self.referee.watch_draws()
+        for end in ends:
+            self.ask(end, asks)
+        for end in ends if has_drawn() else ():  # noise may be too rare to have shown
+            if end.is_proved:
+                has_drawn = self.referee.watch_draws()
+                self.ask(end, asks)
+                end.proof = UNKNOWN if has_drawn() else end.proof
+        if not (stand := all(end.is_proved for end in ends)):
+            self.renew()
+        return stand
+
+    def confirmed_move(self) -> int:
+        """The root's best move, with proofs that stand if it is not the most visited."""
+        while True:
+            moves = self.best_move(self.root), _favourite(self.root)
+            nodes = filter(None, (self.root.children[move] for move in moves))
+            if len(set(moves)) == 1 or self.confirm(nodes):
+                return moves[0]
+
+    def best_move(self, node: Branch) -> int:
+        """The most visited move, or in its place one that is proved to be better."""
+        worths, ranks, chosen = node.worths(node.player), _ranks(node), _favourite(node)
+        if node.player == CHANCE:
+            return max(range(len(ranks)), key=lambda move: (node.priors[move], ranks[move]))
+        if self.solve or self.game.is_puzzle:
+            # Visits tell little of a proved move here, so its worth stands against another's mean.
+            surest = max(range(len(ranks)), key=lambda move: (worths[move][0], ranks[move]))
+            chosen = max(node.open_moves(), key=ranks.__getitem__, default=surest)
+            if worths[surest][0] > max(ranks[chosen][1], worths[chosen][0]) + ROUNDING:
+                chosen = surest
+        while better := _proved_better(worths, chosen):
+            chosen = max(better, key=ranks.__getitem__)
+        return chosen
 
 
-def renew(path: Path) -> None:
-    """Renew every proof along a path."""
-    for node, _ in reversed(path):
-        node.proof = node.proof_of_children()
+def passed_up(path: Path, reward: float) -> list[float]:
+    """What a round counts for at each of its nodes, given that it has kept off the proved moves.
+
+    Chance would have taken those at times. A player would, where one beats the mean of this move.
+    """
+    rewards = [reward]
+    for node, move in reversed(path):
+        proved = {k: x for k, (x, most) in enumerate(node.worths(0)) if x == most}
+        child, sign = node.children[move], -1 if node.player else 1
+        if node.player == CHANCE:
+            reward += sum(node.priors[k] * (x - reward) for k, x in proved.items())
+        elif proved and child.visits:
+            best = max(sign * x for x in proved.values())
+            reward = sign * best if best > sign * child.total / child.visits else reward
+        rewards.append(reward)
+    return rewards[::-1]
 
 
-def best_move(game: Game, root: Branch, ranks: list[Any]) -> int:
-    """The move of the highest rank, or in its place one that is proved to be better."""
-    mover, chosen = root.player, ranks.index(max(ranks))
-    while better := _proved_better(root, chosen):
-        rival = max(better, key=ranks.__getitem__)
-        ends = [*_witnesses(root, rival, mover), *_witnesses(root, chosen, 1 - mover)]
-        asks = max(ASKS // max(len(ends), 1), LEAST_ASKS)
-        noisy = [
-            (path, end)
-            for path, end in ends
-            if not game.always_pays(end.state, end.proof[0], asks - int(end.visits))
-        ]
-        for path, end in noisy:
-            end.proof = UNKNOWN
-            renew(path)
-        chosen = ranks.index(max(ranks)) if noisy else rival
-    return chosen
+def _ranks(node: Branch) -> list[tuple[float, float]]:
+    """Each move's visits, and its mean for the mover."""
+    sign = -1 if node.player else 1
+    tried = (child if child and child.visits else None for child in node.children)
+    return [(each.visits, sign * each.total / each.visits) if each else (0, -inf) for each in tried]
 
 
-def _proved_better(root: Branch, move: int) -> list[int]:
+def _favourite(node: Branch) -> int:
+    ranks = _ranks(node)
+    return ranks.index(max(ranks))
+
+
+def _proved_better(worths: list[tuple[float, float]], move: int) -> list[int]:
     """The moves that are no worse than this one in any case, and better in some."""
-    worths = [child.proof if child else UNKNOWN for child in root.children]
-    if root.player:
-        worths = [(-high, -low) for low, high in worths]
     least, most = worths[move]
     return [k for k, (low, high) in enumerate(worths) if low >= most and high > least + ROUNDING]
 
 
-def _witnesses(root: Branch, move: int, player: int) -> Iterator[tuple[Path, Branch]]:
-    """The finished games that show what a player is sure of after a move, with the way to each."""
-    paths = [[(root, move)]]
-    while paths:
-        path = paths.pop()
-        parent, played = path[-1]
-        node = parent.children[played]
-        if node is None or node.proof[player] == UNKNOWN[player]:
-            continue
-        if node.over:
-            yield path, node
-            continue
-        replies = [k for k, child in enumerate(node.children) if child]
-        if node.player == player:  # one good move is enough
-            sure = node.proof[player]
-            replies = [next(k for k in replies if node.children[k].proof[player] == sure)]
-        paths += [[*path, (node, reply)] for reply in replies]
+def _witnesses(top: Branch, player: int) -> list[Branch]:
+    """The nodes that show what a player is sure of, down to finished games."""
+    nodes = [top] if top.proof[player] != UNKNOWN[player] else []
+    for node in nodes:
+        replies = [each for each in node.children if each and each.proof[player] != UNKNOWN[player]]
+        if replies and node.player == player:  # one good move is enough
+            replies = [next(each for each in replies if each.proof[player] == node.proof[player])]
+        nodes += replies
+    return nodes

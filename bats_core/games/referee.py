@@ -2,16 +2,18 @@
 
 It goes by what positions *do*: who moves, with which actions, and for what payoff. So a cache or a
 serial number is no fault, and nor is a noisy payoff, which differs on one position as much as
-between two. It asks for payoffs only once the search is over, which is thus the same without it.
+between two. It asks for payoffs only late, once a search is over or nine tenths of its time are.
 Where a game raises an error at a question, there is no verdict.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from copy import copy
 from inspect import getclosurevars
+from math import inf
 from pickle import dumps
 from random import Random, getstate
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -25,6 +27,7 @@ SHARE, LEAST_MOVES = 0.01, 64  # each check plays that share of the search's mov
 LEAST_LINES = 16  # once the same moves have given positions that are not alike
 LEAST_CROSSINGS = 6  # once some part of the position has changed
 MANY_ASKS = 300
+GENERATORS = Random, np.random.Generator, np.random.RandomState
 EVALUATION = 8  # what a call to evaluate is taken to cost, in moves
 CHANGES = "child(action) changes what it shares with its parent, such as a list: copy that first"
 DRAWS = (
@@ -39,6 +42,7 @@ class Referee:
     def __init__(self, game: Game, root: Branch) -> None:
         self.game, self.root, self.random = game, root, Random(0)
         self.lines, self.least_lines = 0, 1  # how many a check has played, and must
+        self.deadline = inf
         self.repeated: set[Branch] = set()  # the nodes whose twin has come out alike
         # OpenSpiel's own `child` works on a clone, and a deep copy would load its game again.
         is_safe = getattr(root.state.child, "__module__", "") == "pyspiel"
@@ -68,8 +72,11 @@ class Referee:
                 return labels(now) != labels(before) and all(again)
         return False
 
+    def root_has_moved(self) -> bool:
+        return self.has_moved(self.root.state, (self.root.player, [*self.root.actions]))
+
     def check_root(self) -> None:
-        if self.has_moved(self.root.state, (self.root.player, [*self.root.actions])):
+        if self.root_has_moved():
             raise FaultyChild(CHANGES)
 
     def check(self, finished: bool) -> None:
@@ -78,24 +85,27 @@ class Referee:
         if finished or changed:
             self.check_root()
         if finished:
-            generators = self.generators()
-            before = _positions(generators)
+            has_drawn = self.watch_draws()
             self.repeat(self.replay_a_line, DRAWS)
             # If something draws, look harder.
-            if self.repeated and _positions(generators) != before:
+            if self.repeated and has_drawn():
                 self.repeat(self.replay_a_line, DRAWS, 12 * LEAST_MOVES)
         if changed:
             self.repeat(lambda: self.cross_two_lines(changed), CHANGES)
-            if any(map(self.is_a_move, self.kept.appended())):
-                self.kept.restore()  # all of it, since other parts may point into that list
+        self.game.work = 0
 
-    def generators(self) -> list[Any]:
-        """The random generators that are in sight of the position, or of its ``child``."""
+    def watch_draws(self) -> Callable[[], bool]:
+        """A way to tell whether a random generator in sight of the position has drawn since."""
         near = [*self.kept.parts.values()]
-        with suppress(TypeError, ValueError):  # it is no plain function
-            outer = getclosurevars(self.root.state.child).nonlocals
-            near += *outer.values(), *self.root.state.child.__globals__.values()
-        return [each for each in near if type(each) in (Random, np.random.Generator)]
+        for method in self.root.state.child, self.root.state.returns:
+            with suppress(TypeError, ValueError):  # it is no plain function
+                near += *getclosurevars(method).nonlocals.values(), *method.__globals__.values()
+        generators = {id(each): each for each in near if type(each) in GENERATORS}.values()
+        before = _positions(generators)
+        return lambda: _positions(generators) != before
+
+    def shares_history(self) -> bool:
+        return any(map(self.is_a_move, self.kept.appended()))
 
     def is_a_move(self, entry: Any) -> bool:
         """Whether a list that goes on with this is a history, which no rule of the game reads."""
@@ -110,6 +120,8 @@ class Referee:
         self.lines, self.least_lines, fault = 0, 1, False
         allowed = searched + max(least, SHARE * searched)
         while not fault and (self.lines < self.least_lines or game.work < allowed):
+            if perf_counter() > self.deadline:
+                break
             self.lines, game.work = self.lines + 1, game.work + 1
             try:
                 fault = shows_fault()
@@ -222,7 +234,7 @@ class Referee:
         return payoffs[0] / (self.game.high - self.game.low)
 
 
-def _positions(generators: list[Any]) -> list[Any]:
+def _positions(generators: Iterable[Any]) -> list[Any]:
     """Where some generators stand, and those of `random` and `np.random`."""
     numpys: Any = np.random.get_state(legacy=False)["state"]  # noqa: NPY002
     return [getstate(), numpys.get("pos"), *map(dumps, generators)]

@@ -6,13 +6,16 @@ game's length, its payoffs and its kind before any move is tried.
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from itertools import islice
 from random import Random
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from .._support import checks
+from .priors import shares
 
 METHODS = ("current_player", "legal_actions", "child", "is_terminal", "returns")
 CHANCE, SIMULTANEOUS = -1, -2  # what `current_player()` gives there
@@ -32,25 +35,20 @@ class Game:
     """A game from one state on, as a search sees it: player 0's payoff is a reward in [0, 1]."""
 
     def __init__(
-        self, state: Any, reward_range: Any, max_moves: int | None, evaluate: Any = None
+        self, state: Any, reward_range: Any, max_moves: int | None, evaluate: Any, prior: Any
     ) -> None:
         _check_methods(state)
-        if evaluate is not None and not callable(evaluate):
-            raise TypeError(f"evaluate must be a function of a state, got {evaluate!r}")
-        self.evaluate = evaluate
+        for name, given in ("evaluate", evaluate), ("prior", prior):
+            if given is not None and not callable(given):
+                raise TypeError(f"{name} must be a function of a state, got {given!r}")
+        self.evaluate, self.prior = evaluate, prior
         self.work = 0  # in calls to `child`: the referee's checks may add a share of it
-        self._opponent = False  # whether player 1 has been seen to move
+        self.rolled: list[Any] = []  # the actions of the last rollout
+        self._opponent = self._chance = self.noisy = False  # whether each has been seen yet
         self._sum: float | None = None  # of the two payoffs
         described = state.get_game() if hasattr(state, "get_game") else None
         self.players = _ask(described, "num_players", 2)  # a second may turn up at any move
         _check_kind(_ask(described, "get_type", None), self.players)
-        if state.is_terminal():
-            raise ValueError("state is a finished game, so there is no move to choose")
-        if state.current_player() == CHANCE:
-            raise ValueError(
-                "chance moves at this state, so there is no move to choose: "
-                "play one of its chance_outcomes() first"
-            )
         self._range_is_assumed = reward_range is None and not hasattr(described, "min_utility")
         if reward_range is None:
             low, high = USUAL_RANGE
@@ -65,6 +63,24 @@ class Game:
         # OpenSpiel's `child` copies the whole history, so a rollout changes one copy in place.
         kind = type(state)  # a wrapper that passes names on to its inner state must not be bypassed
         self._in_place = described and hasattr(kind, "clone") and hasattr(kind, "apply_action")
+        self.is_compiled = kind.__module__ == "pyspiel"
+
+    @property
+    def is_puzzle(self) -> bool:
+        """Whether all has been in the hands of one player so far."""
+        return not (self._opponent or self._chance or self.noisy)
+
+    def after_a_move(self) -> "Game":
+        game = copy(self)
+        game.max_moves -= self.has_length
+        return game
+
+    def own(self, state: Any) -> Any:
+        """A state that others may play on in, if it is OpenSpiel's."""
+        return state.clone() if self._in_place else state
+
+    def priors(self, state: Any, actions: Sequence[Any]) -> list[float] | None:
+        return None if self.prior is None else shares(self.prior(self.own(state)), actions)
 
     def mover(self, state: Any, depth: int) -> int:
         """Who moves at an unfinished state."""
@@ -76,7 +92,9 @@ class Game:
         player = state.current_player()
         if player == 1:
             self._opponent = True
-        elif player not in (0, CHANCE):
+        elif player == CHANCE:
+            self._chance = True
+        elif player != 0:
             raise _no_such_player(player)
         return int(player)
 
@@ -107,11 +125,11 @@ class Game:
 
     def rollout(self, state: Any, depth: int, random: Random) -> float:
         """The reward after uniformly random moves to the end."""
-        if self._in_place:
-            state = state.clone()
+        state, self.rolled = self.own(state), []
         while not state.is_terminal():
             _, actions, odds = self.turn(state, depth)
             action = random.choices(actions, odds)[0] if odds else random.choice(actions)
+            self.rolled.append(action)
             if self._in_place:
                 state.apply_action(action)
             else:
@@ -131,15 +149,22 @@ class Game:
         """The reward of a finished game."""
         return self._reward("returns()", self.returns(state))
 
-    def always_pays(self, state: Any, reward: float, asks: int) -> bool:
-        """Whether a finished game gives this reward each time that it is asked."""
+    def always_pays(self, state: Any, reward: float, asks: int, deadline: float) -> bool | None:
+        """Whether a finished game gives this reward each time. None after an error, or too late."""
+        first = None
         try:
-            first = self.returns(state)
-            again = (state.returns()[0] for _ in range(asks))
-            same = self._reward("returns()", first) == reward
-            return same and all(float(each) == first[0] for each in again)
+            for _ in range(asks):
+                if perf_counter() > deadline:
+                    return None
+                if first is None:
+                    first = self.returns(state)
+                    if self._reward("returns()", first) != reward:
+                        return False
+                elif float(state.returns()[0]) != first[0]:
+                    return False
         except Exception:
-            return False
+            return None
+        return True
 
     def returns(self, state: Any) -> list[float]:
         given = state.returns()
@@ -148,8 +173,8 @@ class Game:
         return payoffs
 
     def evaluation(self, state: Any) -> list[float]:
-        """What the caller's function says. It may play on in OpenSpiel's state."""
-        given = self.evaluate(state.clone() if self._in_place else state)
+        """What the caller's function says."""
+        given = self.evaluate(self.own(state))
         if (payoffs := _numbers([given]) or _numbers(given)) is None:
             raise TypeError(f"evaluate must give a list of each player's payoff, got {given!r}")
         return payoffs
@@ -189,6 +214,11 @@ class Game:
         """A reward in the game's own units, for one of the players."""
         payoff = self.low + reward * (self.high - self.low)
         return (self._sum or 0.0) - payoff if player else payoff
+
+    def exact_payoff(self, reward: float, player: int) -> float:
+        """The same, without the last digits, which the way to a reward and back can change."""
+        size = math.log10(max(abs(self.low), abs(self.high)))
+        return round(self.payoff(reward, player), 14 - math.ceil(size)) + 0.0
 
 
 def _ask(owner: Any, method: str, otherwise: Any) -> Any:

@@ -107,4 +107,4 @@ class IntervalPolicy(Policy):
         # With an opponent a node needs both tails. The paper's interval is wide enough already.
         tails = 2.0 if shape.minimax and self.interval != "paper" else 1.0
         counts = min(rounds, TABLE) if nodes > SMALL else rounds
-        return tabulated(Interval, counts, tails * nodes, *self._settings)
+        return tabulated(Interval, counts, tails * nodes, *self._settings, game=shape.game)

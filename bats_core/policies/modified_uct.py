@@ -66,7 +66,8 @@ class ModifiedUCT(Policy):
         vars(self)["width"] = checks.real("width", self.width, 0, inf, "[)")
 
     def _rule(self, shape: Shape, rounds: int) -> ModifiedUCTRule:
-        interval = tabulated(Interval, rounds, 2.0 * shape.nodes, self.beta, self.width, False)
+        settings = 2.0 * shape.nodes, self.beta, self.width, False
+        interval = tabulated(Interval, rounds, *settings, game=shape.game)
         # In a long game the coefficients would overflow. Well before that height they drown the
         # mean, and the least visited child wins whatever their size.
         heights = np.minimum(np.arange(shape.depth, -1, -1), tallest(shape.arity))

@@ -43,8 +43,11 @@ def fill_table(holder: Any) -> None:
 
 
 @lru_cache(6)  # filling a table is a sixth of a short search's work; these take 50 MB at most
-def tabulated(kind: Any, rounds: int, *fields: Any) -> Any:
+def tabulated(kind: Any, rounds: int, *fields: Any, game: bool = False) -> Any:
     """A holder of this kind, with a table for the counts that a search can reach."""
     holder = kind(np.empty(min(rounds + 1, LONGEST)), *fields)
-    kernel(fill_table, kind)(holder)
+    if game:  # its clock has no time for a compiler
+        holder.table[1:] = holder.term(np.arange(1.0, len(holder.table)))
+    else:
+        kernel(fill_table, kind)(holder)
     return holder

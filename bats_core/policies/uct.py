@@ -62,7 +62,7 @@ class UCT(Policy):
         return self.c**2 / papers_square
 
     def _rule(self, shape: Shape, rounds: int) -> UCTRule:
-        return tabulated(UCTRule, rounds, self.bonus == "sqrt", self._scale)
+        return tabulated(UCTRule, rounds, self.bonus == "sqrt", self._scale, game=shape.game)
 
     def __repr__(self) -> str:
         constant = "" if self.c is None else f", c={self.c!r}"

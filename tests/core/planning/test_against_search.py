@@ -6,13 +6,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from toy_games import POLICIES, Written, planner_of
+from toy_games import POLICIES, Written
 
 import bats_core as bats
 from bats_core.games.branch import Branch
 from bats_core.games.rules import Game
-from bats_core.planning import Planner
-from bats_core.policies.base import Shape
+from bats_core.planning import Search
+from bats_core.policies.base import Shape, game_rule
 
 ROUNDS = 400
 
@@ -51,6 +51,20 @@ def whole(game, state, depth=0):
     return node
 
 
+class Whole(Search):
+    """A round goes on to a leaf, through nodes that it has not visited yet."""
+
+    def select(self):
+        path, node = [], self.root
+        while not node.over:
+            path.append((node, self.choose(node)))
+            node = node.children[path[-1][1]]
+        return path, node
+
+    def first_value(self, parent, player):
+        return 0.0  # PUCT's on a fixed tree
+
+
 @pytest.mark.parametrize("policy", POLICIES, ids=repr)
 @pytest.mark.parametrize(
     ("arity", "depth", "minimax"), [(2, 5, False), (3, 3, False), (3, 3, True)]
@@ -61,10 +75,9 @@ def test_leaf_for_leaf(policy, arity, depth, minimax):
         means = np.random.default_rng(100 + seed).random(arity**depth)
         tree, leaves = bats.Tree(means, rewards, arity=arity, minimax=minimax), []
         state = TreeState(tree, np.random.default_rng(seed).random((ROUNDS, 2)), leaves)
-        game = Game(state, (0, 1), depth)
-        planner = Planner(game, whole(game, state), policy, Shape.of(tree), ROUNDS, seed)
-        planner.random = SimpleNamespace(choice=pick)
-        planner.first_value = lambda parent, player: 0.0  # PUCT's on a fixed tree
+        game = Game(state, (0, 1), depth, None, None)
+        planner = Whole(game, whole(game, state), policy, SimpleNamespace(choice=pick), False, 0)
+        planner.rule = game_rule(policy, Shape.of(tree), ROUNDS)
         for _ in range(ROUNDS):
             planner.play_round()
 
@@ -107,6 +120,8 @@ def test_growth_and_uneven_branching_match_a_naive_search(policy, bonus):
     wide = 0, {"a": 0.11, "b": 0.23, "c": (0, {"x": 0.97, "y": 0.31}), "d": 0.05, "e": 0.43}
     written = 0, {"wide": wide, "end": 0.57, "narrow": (0, {"only": (0, {"p": 0.2, "q": 0.71})})}
     for rounds in 5, 30, 150:
-        planner = planner_of(Written(written), policy, rounds, 3, (0, 1), lambda state: 0.47)
-        planner.random = SimpleNamespace(choice=min)
-        assert planner.run(progress=False).visits == naive_search(written, bonus, rounds, 0.47)
+        planner = bats.Planner(
+            Written(written), policy, reward_range=(0, 1), evaluate=lambda _: 0.47
+        )
+        planner._search.random = SimpleNamespace(choice=min)
+        assert planner.run(rounds).visits == naive_search(written, bonus, rounds, 0.47)

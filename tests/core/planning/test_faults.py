@@ -46,7 +46,7 @@ def chance(outcomes):
         (giving("current_player", -2, below=3), "simultaneous moves"),
         (giving("current_player", 2, below=3), "one player or two.*got 2"),
         (giving("current_player", "X"), "must be 0 or 1.*got 'X'"),
-        (giving("current_player", -1), "chance moves at this state"),
+        (Written((-1, {0.75: 1, 0.25: 0})), "chance moves at this state"),
         (giving("current_player", -1, below=9), "no method chance_outcomes"),
         (giving("legal_actions", [], below=4), "is empty, but is_terminal"),
         (giving("legal_actions", None), "must give a list of actions, got None"),
@@ -225,6 +225,6 @@ def test_ctrl_c_at_any_line_leaves_a_tree_that_is_whole():
                 bats.plan(Nim(5), bats.BAST(bats.exponential(1)), 16, max_moves=9)
         finally:
             sys.settrace(before)
-        planner = caught.value.plan._unfinished
+        planner = caught.value.plan._go_on.func.__self__._search
         assert caught.value.plan.resume().rounds == planner.root.visits == 16
         assert not list(faults(planner, planner.root))

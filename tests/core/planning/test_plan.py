@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 import pytest
 from books import run
-from toy_games import POLICIES, Nim, Written, altered, planner_of, value
+from toy_games import POLICIES, Nim, Written, altered, value
 
 import bats_core as bats
 from bats_core._support import progress
@@ -70,7 +70,7 @@ def test_modified_uct_takes_turns_where_its_coefficients_would_overflow():
 
 def test_bast_without_smoothness_is_flat_ucb_also_where_games_end_early():
     def visits(policy):
-        return planner_of(Nim(7), policy, 2000, 7).run(False).visits
+        return bats.Planner(Nim(7), policy, max_moves=7).run(2000).visits
 
     assert visits(bats.BAST(bats.exponential(math.inf))) == visits(bats.FlatUCB())
 
@@ -86,9 +86,10 @@ def test_a_player_is_any_kind_of_0_or_1(kind):
     assert bats.plan(state, UCT, 300).visits == bats.plan(Nim(7), UCT, 300).visits
 
 
+@pytest.mark.parametrize("solve", [False, True])
 @pytest.mark.parametrize("width", [0, 0.25, 1])
-@pytest.mark.parametrize("kind", [bats.FlatUCB, partial(bats.BAST, [1] * 12)])
-def test_with_fixed_payoffs_every_bound_is_true_at_any_width(kind, width):
+@pytest.mark.parametrize("kind", [bats.FlatUCB, partial(bats.BAST, [1] * 14)])
+def test_with_fixed_payoffs_every_bound_is_true_at_any_width(kind, width, solve):
     def margins(node):
         for move, child in enumerate(node.children):
             if child:
@@ -97,18 +98,22 @@ def test_with_fixed_payoffs_every_bound_is_true_at_any_width(kind, width):
                 yield from margins(child)
 
     def least_margin(policy):
-        planner = planner_of(Nim(12), policy, 400, 12)
-        planner.run(progress=False)
-        return min(margins(planner.root))
+        planner = bats.Planner(Nim(14), policy, max_moves=14, solve=solve)
+        least = math.inf
+        for _ in range(2):
+            planner.run(40 if solve else 400)
+            planner.play(1)
+            least = min(least, *margins(planner._search.root))
+        return least
 
-    assert least_margin(kind(width=width)) >= 0 > least_margin(bats.BAST([0] * 12, width=0))
+    assert least_margin(kind(width=width)) >= 0 > least_margin(bats.BAST([0] * 14, width=0))
 
 
 def test_chance_passes_up_the_mean_of_its_childrens_bounds():
     seen = Branch(Written((-1, {0.25: 1, 0.75: 0})))
-    seen.open(Game(Nim(1), None, 9), 1)
+    seen.open(Game(Nim(1), None, 9, None, None), 1)
     seen.bounds[0][:] = 2.0, 1.0
-    assert seen.bound_of_children(0) == 1.25
+    assert seen.bound_of_children(0, solve=False) == 1.25
 
 
 def test_means_are_in_the_games_units_and_for_the_mover():
@@ -117,9 +122,9 @@ def test_means_are_in_the_games_units_and_for_the_mover():
         found = bats.plan(Written((player, game)), UCT, 50, reward_range=(-20, 70))
         assert found.means == pytest.approx(means) and found.actions == ("a", "b")
     assert str(bats.plan(Written((0, game)), UCT, 2, reward_range=(-20, 70))).splitlines() == [
-        "action     visits       mean",
-        "'a'             1     30.000",
-        "'b'             1    -10.000",
+        "action     visits       mean     proved",
+        "'a'             1     30.000         30",
+        "'b'             1    -10.000        -10",
         "best action: 'a'",
     ]
 

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from toy_games import POLICIES, Written, altered, planner_of, value
+from toy_games import POLICIES, Written, altered, value
 
 import bats_core as bats
 
@@ -37,11 +37,11 @@ def test_the_visits_are_overruled_just_where_the_tree_proves_them_wrong(policy, 
     draws, sign, overruled = random.Random(0), -1 if player else 1, 0
     for seed in range(120):
         state = Written((player, {k: random_game(draws, 3, 1 - player) for k in range(3)}))
-        planner = planner_of(state, policy, draws.choice([3, 10, 40]), 4, seed=seed)
-        found = planner.run(progress=False)
+        planner = bats.Planner(state, policy, max_moves=4, seed=seed)
+        found = planner.run(draws.choice([3, 10, 40]))
         ends = [
             sorted(sign * known(child, state.child(k), unseen) for unseen in (-1, 1))
-            for k, child in enumerate(planner.root.children)
+            for k, child in enumerate(planner._search.root.children)
         ]
         beaten = [any(low >= most and high > least for low, high in ends) for least, most in ends]
         assert not beaten[found.best_action]

@@ -13,10 +13,11 @@ from functools import cache, cached_property
 import numpy as np
 import pyspiel
 import pytest
-from toy_games import Nim, altered, planner_of
+from toy_games import Nim, altered
 
 import bats_core as bats
 from bats_core.games.referee import Referee
+from bats_core.games.result import result
 
 UCT = bats.UCT()
 
@@ -338,10 +339,10 @@ def test_an_innocent_game_is_searched_like_the_plain_one(name, evaluate):
 def test_the_checks_do_not_change_the_search_of_a_random_game(name):
     for seed in range(20):
         checked = bats.plan(innocent(name, random.Random(seed)), UCT, 150, seed=seed, max_moves=6)
-        bare = planner_of(innocent(name, random.Random(seed)), UCT, 150, 6, seed=seed)
+        bare = bats.Planner(innocent(name, random.Random(seed)), UCT, seed=seed)._search
         for _ in range(150):
             bare.play_round()
-        unchecked = bare.result(finished=True)
+        unchecked = result(bare.prover, seed)
         assert (checked.visits, checked.means) == (unchecked.visits, unchecked.means)
 
 
