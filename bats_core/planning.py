@@ -6,12 +6,13 @@ It is plain Python, and names no policy: a rule's ``bound(node)`` gives B, as in
 """
 
 from collections.abc import Iterable, Iterator
+from itertools import repeat
 from math import inf
 from operator import attrgetter
 from random import Random
 from typing import Any
 
-from .games.branch import Branch, Path
+from .games.branch import Branch
 from .games.proofs import Prover, passed_up
 from .games.referee import Referee
 from .games.rules import CHANCE, Game
@@ -43,8 +44,9 @@ class Search:
         self.prover = Prover(self.referee, solve)
         self.players = (0, 1) if game.players == 2 else (0,)
         self.seen: Any = Seen()
+        self.seen.children, self.seen.variance = inf, 0.0  # for a rule that does not read them
         # The last round's. Writing them again does no harm, so an interrupt cannot tear them.
-        self.last: tuple[Path, list[tuple[Branch, float, float, float]]] = [], []
+        self.counts: list[tuple[Branch, float, float, float]] = []
         self.make_rule()
 
     @property
@@ -66,37 +68,38 @@ class Search:
     def play_round(self) -> None:
         if self.earlier + self.root.visits >= self.horizon:
             self.make_rule()
-        path, node = self.select()
-        reward = self.sample(node, depth=len(path))
-        self.back_up(path, node, reward)
+        path, moves = self.select()
+        reward = self.sample(path[-1], depth=len(moves))
+        self.back_up(path, moves, reward)
 
-    def select(self) -> tuple[Path, Branch]:
+    def select(self) -> tuple[list[Branch], list[int]]:
         """Follow the largest B, until the game ends or a node has its first visit."""
-        path: Path = []
-        node = self.root
-        while not node.over and (node.visits or not path):
+        node, path = self.root, [self.root]
+        moves: list[int] = []
+        while True:
             if not node.actions:
-                node.open(self.game, depth=len(path))
-            if node.visits <= 1 and node.priors and node.player != CHANCE:  # they tell it apart
-                self.update_bounds(node, range(len(node.actions)), len(path) + 1, node.player)
-            move = self.choose(node)
-            path.append((node, move))
-            node = node.children[move] or node.build(self.game, move)
-        return path, node
+                node.open(self.game, depth=len(moves))
+            if node.priors and node.visits <= 1 and node.player != CHANCE:  # its first choice
+                self.update_bounds(node, range(len(node.actions)), len(path))
+            moves.append(move := self.choose(node))
+            path.append(node := node.children[move] or node.build(self.game, move))
+            if node.over or not node.visits:
+                return path, moves
 
     def choose(self, node: Branch) -> int:
         """A player takes the largest of its B, and draws among equal ones."""
-        moves: Any = range(len(node.actions))
-        scores: Any = node.priors if node.player == CHANCE else node.bounds[node.player]
+        if node.player == CHANCE:
+            moves = node.open_moves() if self.solve else range(len(node.actions))
+            return self.random.choices(moves, [node.priors[move] for move in moves])[0]
+        bounds = node.bounds[node.player]
         if self.solve:
             moves = node.open_moves()
-            scores = [scores[move] for move in moves]
-        if node.player == CHANCE:
-            return self.random.choices(moves, scores)[0]
-        largest = max(scores)
-        if scores.count(largest) == 1:
-            return moves[scores.index(largest)]
-        return self.random.choice([moves[k] for k, b in enumerate(scores) if b == largest])
+            largest = max(bounds[move] for move in moves)
+            return self.random.choice([move for move in moves if bounds[move] == largest])
+        largest = max(bounds)
+        if bounds.count(largest) == 1:
+            return bounds.index(largest)
+        return self.random.choice([move for move, b in enumerate(bounds) if b == largest])
 
     def sample(self, node: Branch, depth: int) -> float:
         """The game's own reward if it is over, and otherwise an estimate."""
@@ -106,38 +109,37 @@ class Search:
             return self.game.estimate(node.state, depth, self.random)
         return self.game.rollout(node.state, depth, self.random)
 
-    def back_up(self, path: Path, end: Branch, reward: float) -> None:
+    def back_up(self, path: list[Branch], moves: list[int], reward: float) -> None:
         """Count the reward along the trajectory, and renew the proofs and B from its end up."""
-        nodes, squared = [node for node, _ in path] + [end], self.rule.reads_variance
-        rewards = passed_up(path, reward) if self.solve else [reward] * len(nodes)
-        counts = [
+        rewards = passed_up(path, reward) if self.solve else repeat(reward)
+        squared = self.rule.reads_variance
+        self.counts = [
             (node, node.visits + 1, node.total + x, node.squares + x * x if squared else 0.0)
-            for node, x in zip(nodes, rewards, strict=True)
+            for node, x in zip(path, rewards)  # noqa: B905 (`strict` slows the call down)
         ]
-        self.last = path, counts
         self.write_counts()
-        self.prover.note(nodes, reward)
-        self.renew_bounds(path)
+        if path[-1].over or self.game.is_puzzle:
+            self.prover.note(path, reward)
+        self.renew_bounds(path, moves)
 
     def write_counts(self) -> None:
-        for node, visits, total, squares in self.last[1]:
+        for node, visits, total, squares in self.counts:
             node.visits, node.total, node.squares = visits, total, squares
 
-    def renew_bounds(self, path: Path) -> None:
+    def renew_bounds(self, path: list[Branch], played: list[int]) -> None:
         """Renew each B that a round has changed."""
         rule = self.rule
         reads_parent, reads_children = rule.reads_parent, rule.reads_children
-        for depth in range(len(path), 0, -1):
-            parent, played = path[depth - 1]
+        for depth in range(len(played), 0, -1):
+            parent = path[depth - 1]
             choices = len(parent.actions)
-            moves = range(choices) if reads_parent else (played,)
-            if reads_children:
-                for player in self.players:
-                    self.update_bounds(parent, moves, depth, player)
-            elif choices > 1 and parent.player != CHANCE:  # only a mover's choice reads these
+            moves = range(choices) if reads_parent else (played[depth - 1],)
+            if not reads_children:  # then only a mover's choice reads these
+                if choices == 1 or parent.player == CHANCE:
+                    continue
                 if parent.visits < choices and not rule.bounds_unvisited:
-                    moves = (played,)  # an untried move comes next, whatever the others' B
-                self.update_bounds(parent, moves, depth, parent.player)
+                    moves = (played[depth - 1],)  # an untried one comes next, whatever their B
+            self.update_bounds(parent, moves, depth)
         self.policy._check(rule)
 
     def renew_all_bounds(self) -> None:
@@ -146,38 +148,38 @@ class Search:
         for parent, depth in parents:
             parents += ((node, depth + 1) for node in parent.children if node and node.actions)
         for parent, depth in reversed(parents):
-            for player in self.players:
-                if player == parent.player or self.rule.reads_children:
-                    self.update_bounds(parent, range(len(parent.actions)), depth, player)
+            if parent.player != CHANCE or self.rule.reads_children:
+                self.update_bounds(parent, range(len(parent.actions)), depth)
         self.policy._check(self.rule)
 
-    def update_bounds(self, parent: Branch, moves: Iterable[int], depth: int, player: int) -> None:
+    def update_bounds(self, parent: Branch, moves: Iterable[int], depth: int) -> None:
         """Ask the rule for the B of some children. Player 1 sees a reward x as 1 - x."""
-        rule, seen, bounds, priors = self.rule, self.seen, parent.bounds[player], parent.priors
+        rule, seen, children, priors = self.rule, self.seen, parent.children, parent.priors
         bound, reads_children, reads_variance = rule.bound, rule.reads_children, rule.reads_variance
-        seen.parent_visits, seen.depth, seen.prior = parent.visits or 1.0, depth, 1 / len(bounds)
-        seen.children, seen.variance = inf, 0.0
-        height, untried = self.game.max_moves - depth, None
-        for move in moves:
-            node = parent.children[move]
-            if priors:
-                seen.prior, untried = priors[move], None
-            if node and node.visits:
-                seen.visits = n = node.visits
-                seen.total = total = n - node.total if player else node.total
-                seen.mean = total / n
-                seen.height = 0 if node.over else height
-                if reads_children:
-                    seen.children = node.bound_of_children(player, self.solve)
-                if reads_variance:
-                    seen.variance = variance(n, node.total, node.squares)
-                bounds[move] = bound(seen)
-            elif rule.bounds_unvisited:
-                if untried is None:
-                    seen.visits = seen.total = 0.0
-                    seen.mean, seen.height = self.first_value(parent, player), height
-                    untried = bound(seen)
-                bounds[move] = untried
+        seen.parent_visits, seen.depth = parent.visits or 1.0, depth
+        seen.prior, height = 1 / len(children), self.game.max_moves - depth
+        for player in self.players if reads_children else (parent.player,):
+            bounds, untried = parent.bounds[player], None
+            for move in moves:
+                node = children[move]
+                if priors is not None:
+                    seen.prior, untried = priors[move], None
+                if node is not None and (n := node.visits):
+                    seen.visits = n
+                    seen.total = total = n - node.total if player else node.total
+                    seen.mean = total / n
+                    seen.height = 0 if node.over else height
+                    if reads_children:
+                        seen.children = node.bound_of_children(player, self.solve)
+                    if reads_variance:
+                        seen.variance = variance(n, node.total, node.squares)
+                    bounds[move] = bound(seen)
+                elif rule.bounds_unvisited:
+                    if untried is None:
+                        seen.visits = seen.total = 0.0
+                        seen.mean, seen.height = self.first_value(parent, player), height
+                        untried = bound(seen)
+                    bounds[move] = untried
 
     def first_value(self, parent: Branch, player: int) -> float:
         """The mean that PUCT gives an untried move: its position's, and at least a draw's."""

@@ -94,9 +94,6 @@ class Branch:
         return any(child and (child.visits or child.proof != UNKNOWN) for child in self.children)
 
 
-Path = list[tuple[Branch, int]]  # from the root down: each node, and which of its moves was played
-
-
 def _average(values: Sequence[float], odds: Sequence[float]) -> float:
     return sum(p * value for p, value in zip(odds, values, strict=True)) / sum(odds)
 

@@ -7,9 +7,10 @@ before its proof is used, and loses it for good once it pays something else or d
 
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import pairwise
 from math import inf
 
-from .branch import UNKNOWN, Branch, Path
+from .branch import UNKNOWN, Branch
 from .comparing import place_of
 from .referee import Referee
 from .rules import CHANCE, ROUNDING
@@ -25,20 +26,28 @@ class Prover:
         self.deadline = inf  # a proof that cannot be confirmed by then is forgotten
         self.stale: list[Branch] = []  # what `renew` goes through, parents before their children
 
-    def note(self, nodes: list[Branch], reward: float) -> None:
-        """Take in a round: the nodes of its path, and its reward."""
-        if self.game.is_puzzle and not nodes[-1].over and reward > self.root.proof[0]:
-            nodes = self.with_rollout(nodes)
-        end, proof = nodes[-1], (reward, reward)
+    def note(self, path: list[Branch], reward: float) -> None:
+        """Take in a round that has reached the end of the game, or that is a puzzle's."""
+        if not path[-1].over and reward > self.root.proof[0]:
+            path = self.with_rollout(path)
+        end, before, self.stale = path[-1], path[-1].proof, path
         if not end.over:
             return
-        self.stale, before = nodes, end.proof
-        self.game.noisy |= bool(end.asks) and proof != before
-        end.proof, end.asks = UNKNOWN if end.asks and proof != before else proof, end.asks + 1
+        if not end.asks:
+            end.proof = reward, reward
+        elif end.proof != (reward, reward):
+            self.disprove(end)
+        end.asks += 1
         if self.solve and end.is_proved and not self.game.is_compiled:
             self.ask(end, LEAST_ASKS)
         if end.proof != before:
-            self.renew()
+            for node in reversed(path[:-1]):
+                before, node.proof = node.proof, node.proof_of_children()
+                if node.proof == before:
+                    break
+
+    def disprove(self, end: Branch) -> None:
+        end.proof, self.game.is_noisy, self.game.is_puzzle = UNKNOWN, True, False
 
     def with_rollout(self, nodes: list[Branch]) -> list[Branch]:
         """A lone player can play a rollout again, so one that beats all others joins the tree."""
@@ -66,7 +75,7 @@ class Prover:
         elif same is None:
             end.proof, end.asks = UNKNOWN, 0  # its next visit brings it back
         else:
-            end.proof, self.game.noisy = UNKNOWN, True
+            self.disprove(end)
 
     def confirm(self, tops: Iterable[Branch], above: Iterable[Branch] = ()) -> bool:
         """Whether the proofs of some nodes stand. ``above`` lie between those and the root."""
@@ -76,7 +85,7 @@ class Prover:
         if not (ends := [*dict.fromkeys(node for node in nodes if node.over)]):
             return True
         self.stale = [self.root, *above, *nodes]
-        asks = ASKS if self.game.noisy else max(ASKS // len(ends), LEAST_ASKS)
+        asks = ASKS if self.game.is_noisy else max(ASKS // len(ends), LEAST_ASKS)
         has_drawn = self.referee.watch_draws()
         for end in ends:
             self.ask(end, asks)
@@ -84,7 +93,8 @@ class Prover:
             if end.is_proved:
                 has_drawn = self.referee.watch_draws()
                 self.ask(end, asks)
-                end.proof = UNKNOWN if has_drawn() else end.proof
+                if has_drawn():
+                    self.disprove(end)
         if not (stand := all(end.is_proved for end in ends)):
             self.renew()
         return stand
@@ -113,15 +123,15 @@ class Prover:
         return chosen
 
 
-def passed_up(path: Path, reward: float) -> list[float]:
+def passed_up(path: list[Branch], reward: float) -> list[float]:
     """What a round counts for at each of its nodes, given that it has kept off the proved moves.
 
     Chance would have taken those at times. A player would, where one beats the mean of this move.
     """
     rewards = [reward]
-    for node, move in reversed(path):
+    for child, node in pairwise(reversed(path)):
         proved = {k: x for k, (x, most) in enumerate(node.worths(0)) if x == most}
-        child, sign = node.children[move], -1 if node.player else 1
+        sign = -1 if node.player else 1
         if node.player == CHANCE:
             reward += sum(node.priors[k] * (x - reward) for k, x in proved.items())
         elif proved and child.visits:

@@ -43,8 +43,10 @@ class Game:
                 raise TypeError(f"{name} must be a function of a state, got {given!r}")
         self.evaluate, self.prior = evaluate, prior
         self.work = 0  # in calls to `child`: the referee's checks may add a share of it
-        self.rolled: list[Any] = []  # the actions of the last rollout
-        self._opponent = self._chance = self.noisy = False  # whether each has been seen yet
+        self.rolled: list[Any] = []  # the actions of the last rollout, in a puzzle
+        self._opponent = False  # whether player 1 has been seen to move
+        self.is_noisy = False  # whether a payoff has been seen to vary
+        self.is_puzzle = True  # until either has, or chance has moved
         self._sum: float | None = None  # of the two payoffs
         described = state.get_game() if hasattr(state, "get_game") else None
         self.players = _ask(described, "num_players", 2)  # a second may turn up at any move
@@ -65,11 +67,6 @@ class Game:
         self._in_place = described and hasattr(kind, "clone") and hasattr(kind, "apply_action")
         self.is_compiled = kind.__module__ == "pyspiel"
 
-    @property
-    def is_puzzle(self) -> bool:
-        """Whether all has been in the hands of one player so far."""
-        return not (self._opponent or self._chance or self.noisy)
-
     def after_a_move(self) -> "Game":
         game = copy(self)
         game.max_moves -= self.has_length
@@ -82,27 +79,27 @@ class Game:
     def priors(self, state: Any, actions: Sequence[Any]) -> list[float] | None:
         return None if self.prior is None else shares(self.prior(self.own(state)), actions)
 
-    def mover(self, state: Any, depth: int) -> int:
-        """Who moves at an unfinished state."""
+    def turn(
+        self, state: Any, depth: int, lists: bool = True
+    ) -> tuple[int, Sequence[Any], Sequence[float] | None]:
+        """Who moves at an unfinished state, the actions, and for chance their probabilities."""
         if depth >= self.max_moves:
             raise ValueError(
                 f"the game has not ended after max_moves={self.max_moves:,} moves. If it is that "
                 "long, raise max_moves. If it can go on for ever, let is_terminal() end it"
             )
-        player = state.current_player()
-        if player == 1:
-            self._opponent = True
-        elif player == CHANCE:
-            self._chance = True
-        elif player != 0:
-            raise _no_such_player(player)
-        return int(player)
-
-    def turn(self, state: Any, depth: int) -> tuple[int, Sequence[Any], Sequence[float] | None]:
-        """The same, with the actions, and for chance their probabilities."""
-        player = self.mover(state, depth)
-        if player == CHANCE:
+        given = state.current_player()
+        if given == 0:
+            player = 0
+        elif given == 1:
+            player, self._opponent, self.is_puzzle = 1, True, False
+        elif given == CHANCE:
+            self.is_puzzle = False
             return CHANCE, *_outcomes(state)
+        else:
+            raise _no_such_player(given)
+        if not lists:  # a player's actions are not wanted
+            return player, (), None
         actions = state.legal_actions()
         if type(actions) is not list or len(actions) > MAX_ACTIONS:
             actions = _in_order(actions)
@@ -129,7 +126,8 @@ class Game:
         while not state.is_terminal():
             _, actions, odds = self.turn(state, depth)
             action = random.choices(actions, odds)[0] if odds else random.choice(actions)
-            self.rolled.append(action)
+            if self.is_puzzle:
+                self.rolled.append(action)
             if self._in_place:
                 state.apply_action(action)
             else:
@@ -140,9 +138,10 @@ class Game:
     def estimate(self, state: Any, depth: int, random: Random) -> float:
         """The reward that the caller's function gives a state, once chance has had its moves."""
         while not state.is_terminal():
-            if self.mover(state, depth) != CHANCE:
+            _, outcomes, odds = self.turn(state, depth, lists=False)
+            if not odds:
                 return self._reward("evaluate", self.evaluation(state))
-            state, depth = self.child(state, random.choices(*_outcomes(state))[0]), depth + 1
+            state, depth = self.child(state, random.choices(outcomes, odds)[0]), depth + 1
         return self.final_reward(state)
 
     def final_reward(self, state: Any) -> float:

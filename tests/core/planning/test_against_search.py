@@ -55,11 +55,11 @@ class Whole(Search):
     """A round goes on to a leaf, through nodes that it has not visited yet."""
 
     def select(self):
-        path, node = [], self.root
-        while not node.over:
-            path.append((node, self.choose(node)))
-            node = node.children[path[-1][1]]
-        return path, node
+        path, moves = [self.root], []
+        while not path[-1].over:
+            moves.append(self.choose(path[-1]))
+            path.append(path[-1].children[moves[-1]])
+        return path, moves
 
     def first_value(self, parent, player):
         return 0.0  # PUCT's on a fixed tree

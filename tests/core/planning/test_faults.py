@@ -199,8 +199,7 @@ def faults(planner, node, depth=0):
     if node.proof != node.proof_of_children():
         yield node
     kept = [*map(list, node.bounds)]
-    for player in 0, 1:
-        planner.update_bounds(node, range(len(node.actions)), depth + 1, player)
+    planner.update_bounds(node, range(len(node.actions)), depth + 1)
     if kept != list(node.bounds):
         yield node
 
