@@ -64,7 +64,8 @@ class Planner:
 
     def run(self, rounds: int | None = None, *, seconds: float | None = None) -> Plan:
         """Search for more rounds or seconds, whichever ends first. The result covers all runs."""
-        return self._run(*_budget(rounds, seconds), self._progress)
+        rounds, seconds = _budget(rounds, seconds)
+        return self._run(self._search.played + rounds, seconds, self._progress)
 
     def play(self, action: Any) -> None:
         """Make anyone's move, chance's too. The tree below it is kept, and the rest is freed."""
@@ -94,8 +95,8 @@ class Planner:
         draws = self._search.policy._draws()
         return streams.seeded_python(self._seed, self._draws) if draws else nullcontext()
 
-    def _run(self, rounds: int, seconds: float, progress: bool) -> Plan:
-        """Any exception carries the search so far."""
+    def _run(self, last: int, seconds: float, progress: bool) -> Plan:
+        """Play until round ``last`` of all. Any exception carries the search so far."""
         started, search = perf_counter(), self._untouched()
         if search.root.over:
             raise ValueError("state is a finished game, so there is no move to choose")
@@ -104,9 +105,8 @@ class Planner:
                 "chance moves at this state, so there is no move to choose: "
                 "play one of its chance_outcomes() first"
             )
-        last, deadline = search.played + rounds, started + seconds
-        search.referee.deadline = search.prover.deadline = deadline
-        bar = progress_bar(None if rounds == MAX_ROUNDS else rounds, progress)
+        search.referee.deadline = search.prover.deadline = deadline = started + seconds
+        bar = progress_bar(last - search.played if seconds == inf else None, progress)
         reserve = mmap(-1, 2**22 + 512 * len(search.root.actions))  # room for a result, always
         # An error is raised only after this block, since `contextlib` stumbles on a frozen one.
         with reserve, bar, self._seeded():
@@ -165,7 +165,7 @@ class Planner:
             error = impatience
         search.write_counts()
         search.prover.renew()
-        go_on = partial(self._run, last - search.played, seconds)
+        go_on = partial(self._run, last, seconds)
         vars(error)["plan"] = found = result(search.prover, self._seed, go_on)
         if found.rounds:
             way_on = "" if is_refusal(error) else "resume()"

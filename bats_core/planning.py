@@ -28,6 +28,9 @@ class Seen:
     __slots__ = Node._fields
     _values = attrgetter(*Node._fields)
 
+    def __init__(self: Any) -> None:
+        self.children, self.variance = inf, 0.0  # for a rule that does not read them
+
     def __iter__(self) -> Iterator[Any]:
         return iter(self._values(self))
 
@@ -44,10 +47,10 @@ class Search:
         self.prover = Prover(self.referee, solve)
         self.players = (0, 1) if game.players == 2 else (0,)
         self.seen: Any = Seen()
-        self.seen.children, self.seen.variance = inf, 0.0  # for a rule that does not read them
         # The last round's. Writing them again does no harm, so an interrupt cannot tear them.
         self.counts: list[tuple[Branch, float, float, float]] = []
         self.make_rule()
+        game.needs_both_bounds = self.rule.reads_children
 
     @property
     def played(self) -> int:
@@ -92,7 +95,7 @@ class Search:
             moves = node.open_moves() if self.solve else range(len(node.actions))
             return self.random.choices(moves, [node.priors[move] for move in moves])[0]
         bounds = node.bounds[node.player]
-        if self.solve:
+        if self.solve and node.has_proofs:
             moves = node.open_moves()
             largest = max(bounds[move] for move in moves)
             return self.random.choice([move for move in moves if bounds[move] == largest])
@@ -146,7 +149,8 @@ class Search:
         """The same for the whole tree, as when a move has changed every depth."""
         parents = [(self.root, 1)] if self.root.actions else []
         for parent, depth in parents:
-            parents += ((node, depth + 1) for node in parent.children if node and node.actions)
+            below = (node for node in parent.children if node and node.visits and node.actions)
+            parents += ((node, depth + 1) for node in below)
         for parent, depth in reversed(parents):
             if parent.player != CHANCE or self.rule.reads_children:
                 self.update_bounds(parent, range(len(parent.actions)), depth)

@@ -18,17 +18,19 @@ import pyspiel
 import speed_page
 from browser import cells, live_against_native
 from common import ROOT, output_file, play_pyxab, record
+from matches import matches
 from open_spiel.python.algorithms import mcts
 from PyXAB.algos.HCT import HCT
 
 import bats_core as bats
 from bats_book.games import TicTacToe
-from bats_core.games import proofs
+from bats_core import planner
 from bats_core.games.referee import Referee
 from bats_core.policies.tables import tabulated
 
 BAST = bats.BAST(bats.exponential(7))
 TREE = bats.Tree.from_function(bats.paper_function, depth=10)
+RELEASE = "8fb0e3d"  # the last one
 search = partial(bats.search, progress=False)
 Figures = dict[str, Any]
 
@@ -104,6 +106,34 @@ def plan_against_openspiel(rounds: int = 10**4) -> Figures:
     return figures
 
 
+def plan_against_its_release(rounds: int = 10**4) -> Figures:
+    """Seconds a round on Connect Four, with no option. The two take turns, in new processes."""
+    script = (
+        "import sys, timeit; sys.path.insert(0, sys.argv[1]); import bats_core as b, pyspiel\n"
+        "state = pyspiel.load_game('connect_four').new_initial_state()\n"
+        f"search = lambda: b.plan(state, b.UCT(), {rounds}, progress=False)\n"
+        "print(min(timeit.repeat(search, 'gc.enable()', number=1, repeat=3)))"
+    )
+    with tempfile.TemporaryDirectory() as old:
+        files = subprocess.check_output(["git", "archive", RELEASE, "bats_core"], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=files, cwd=old, check=True)
+        times = [[float(python("-c", script, each)) for each in (ROOT, old)] for _ in range(7)]
+    return dict(zip(["now", "release"], np.min(times, axis=0) / rounds, strict=True))
+
+
+def clock(seconds: float = 0.2) -> Figures:
+    """The median time by which a search of Connect Four overruns its clock."""
+    state = pyspiel.load_game("connect_four").new_initial_state()
+    late: dict[str, list[float]] = {"run": [], "plan": []}
+    for seed in range(15):
+        kept = bats.Planner(state, bats.UCT(), seed=seed)
+        for name, call in ("run", kept.run), ("plan", partial(bats.plan, state, bats.UCT())):
+            started = time.perf_counter()
+            call(seconds=seconds)
+            late[name].append(time.perf_counter() - started - seconds)
+    return {name: np.median(each) for name, each in late.items()} | {"seconds": seconds}
+
+
 def checks_of_plan(searches: int = 20) -> Figures:
     """The share of a search's time that checks the game and the proofs, in a game of Python's."""
     spent, figures = [], {}
@@ -120,7 +150,7 @@ def checks_of_plan(searches: int = 20) -> Figures:
     with (
         patch.object(Referee, "__init__", timed(Referee.__init__)),
         patch.object(Referee, "check", timed(Referee.check)),
-        patch.object(proofs, "best_move", timed(proofs.best_move)),
+        patch.object(planner, "result", timed(planner.result)),
     ):
         for rounds in 100, 1000, 10_000:
             spent.clear()
@@ -292,6 +322,9 @@ def main() -> None:
     for measure in (
         uct_against_openspiel,
         plan_against_openspiel,
+        plan_against_its_release,
+        clock,
+        matches,
         checks_of_plan,
         bast_against_hct,
         two_cores,

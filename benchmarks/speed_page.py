@@ -1,12 +1,14 @@
 """The tables of the manual's performance page, from the record of `speed.py`."""
 
 import json
+from itertools import product
 from typing import Any
 
 from common import ROOT, fill, table
 
 RECORD = ROOT / "book" / "measurements" / "speed.json"
 PAGE = ROOT / "book" / "performance.md"
+MATCH = "games", "score", "error", "time"
 
 
 def _policies(times: dict[str, float], own: dict[str, float]) -> str:
@@ -48,8 +50,28 @@ def _games(plan: dict[str, float], checks: dict[str, float]) -> str:
     header = ["One round of", "`plan`", "OpenSpiel's `MCTSBot` in Python", "The same in C++"]
     memory = f"In Connect Four a round adds {plan['bytes_a_round']:.0f} bytes, plus its state."
     shares = ", ".join(f"{share:.1%} of {int(rounds):,} rounds" for rounds, share in checks.items())
-    checked = f"In a tic-tac-toe written in Python, the checks of the game take {shares}."
+    checked = f"In a tic-tac-toe written in Python, the checks of game and proofs take {shares}."
     return f"{table(header, rows)}\n\n{memory} {checked}"
+
+
+def _player(speed: dict[str, Any]) -> str:
+    found, release, late = speed["matches"], speed["plan_against_its_release"], speed["clock"]
+    rivals = {
+        "python": f"In Python, {found['seconds']:g} s a move each",
+        "cpp": f"In C++, {found['rounds']:,.0f} rounds a move each",
+    }
+    rows = []
+    for (rival, title), side in product(rivals.items(), ["plan", "Planner"]):
+        games, score, error, time = (found[f"{rival}/{side}/{key}"] for key in MATCH)
+        scored = f"{score:.1%} ± {100 * error:.1f}"
+        rows.append([title, f"`{side}`", f"{games:,.0f}", scored, f"{time:.2f}"])
+    header = ["OpenSpiel's search", "Ours", "Games", "Our score", "Our time over theirs"]
+    return (
+        f"{table(header, rows)}\n\nWith no option, a round of `plan` takes "
+        f"{release['now'] / release['release']:.2f} times as long as in the last release. "
+        f"Given {late['seconds']:g} s, `Planner.run` is typically {1e3 * late['run']:.1f} ms late, "
+        f"and `plan`, which also frees its tree, {1e3 * late['plan']:.1f} ms."
+    )
 
 
 def _calls(speed: dict[str, Any]) -> str:
@@ -109,6 +131,7 @@ def blocks(speed: dict[str, Any]) -> dict[str, str]:
         "policies": _policies(speed["policies"], speed["own_policy"]),
         **_rivals(speed["uct_against_openspiel"], speed["bast_against_hct"]),
         "games": _games(speed["plan_against_openspiel"], speed["checks_of_plan"]),
+        "player": _player(speed),
         "calls": _calls(speed),
         "cells": _cells(speed["builds"]),
         "builds": _builds(speed["builds"]),

@@ -1,5 +1,6 @@
 """Games for the tests of `plan`, and a solver that knows nothing of the library."""
 
+import random
 from dataclasses import dataclass
 
 import bats_core as bats
@@ -79,6 +80,27 @@ class Nim:
 def altered(**methods):
     """Nim, with some of its methods replaced."""
     return type("Altered", (Nim,), methods)
+
+
+def long_way(payoff, player=0, moves=10):
+    for _ in range(moves):
+        payoff = player, {"a": payoff, "b": payoff}
+    return payoff
+
+
+def noisy(game, chance, seed):
+    """A game in which the payoff None is a gamble between 1 and -1."""
+    coins = random.Random(seed)
+
+    class Noisy(Written):
+        def child(self, action):
+            return Noisy(self.game[1][action])
+
+        def returns(self):
+            payoff = (1 if coins.random() < chance else -1) if self.game is None else self.game
+            return [payoff, -payoff]
+
+    return Noisy(game)
 
 
 def value(state, known, key=str):

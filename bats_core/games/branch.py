@@ -17,6 +17,7 @@ class Branch:
         "asks",
         "bounds",
         "children",
+        "has_proofs",
         "over",
         "player",
         "priors",
@@ -31,6 +32,7 @@ class Branch:
         self.state, self.over = state, state.is_terminal()
         self.visits = self.total = self.squares = 0.0
         self.proof = UNKNOWN  # the least and the greatest that player 0's reward can be worth
+        self.has_proofs = False  # whether any child has had one
         self.asks = 0  # how often a finished game has been asked what it pays
         self.actions: Sequence[Any] = ()
         self.children: Any = ()
@@ -44,7 +46,8 @@ class Branch:
             actions = _each_once(actions)
         self.priors: Any = odds or game.priors(self.state, actions)
         self.children = [None] * len(actions)  # each is built when first played
-        self.bounds = [inf] * len(actions), [inf] * len(actions)  # their B, by player
+        bounds = [inf] * len(actions)  # their B, for player 0 and for player 1
+        self.bounds = bounds, bounds.copy() if game.needs_both_bounds else bounds
         self.actions = tuple(actions)  # last, so that an interrupt leaves nothing half open
 
     def build(self, game: Game, move: int) -> "Branch":
@@ -56,7 +59,7 @@ class Branch:
         if not self.actions:
             return inf  # there is nothing to hold its B down
         bounds = self.bounds[player]
-        if solve:  # where a proof has closed a move, it is a true bound with no width
+        if solve and self.has_proofs:  # a closed move's proof is a true bound with no width
             bounds = [player + most for _, most in self.worths(player)]
             for move in self.open_moves():
                 bounds[move] = self.bounds[player][move]
@@ -64,8 +67,13 @@ class Branch:
             return sum(p * b for p, b in zip(self.priors, bounds, strict=True))
         return max(bounds) if player == self.player else min(bounds)
 
+    def renew_proof(self) -> bool:
+        """Returns whether it has changed."""
+        before, self.proof, self.has_proofs = self.proof, self.proof_of_children(), True
+        return self.proof != before
+
     def proof_of_children(self) -> tuple[float, float]:
-        """The same for the two ends of their proofs."""
+        """The best for the mover, or the mean for chance, at each end of their proofs."""
         lows, highs = zip(*self.worths(0), strict=True)
         if self.player == CHANCE:
             return _average(lows, self.priors), _average(highs, self.priors)

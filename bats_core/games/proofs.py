@@ -42,8 +42,7 @@ class Prover:
             self.ask(end, LEAST_ASKS)
         if end.proof != before:
             for node in reversed(path[:-1]):
-                before, node.proof = node.proof, node.proof_of_children()
-                if node.proof == before:
+                if not node.renew_proof():
                     break
 
     def disprove(self, end: Branch) -> None:
@@ -64,7 +63,7 @@ class Prover:
     def renew(self) -> None:
         for node in reversed(self.stale):
             if node.actions:
-                node.proof = node.proof_of_children()
+                node.renew_proof()
 
     def ask(self, end: Branch, asks: int) -> None:
         """Take a finished game's proof, unless it has paid the same so many times, and again."""
@@ -130,7 +129,8 @@ def passed_up(path: list[Branch], reward: float) -> list[float]:
     """
     rewards = [reward]
     for child, node in pairwise(reversed(path)):
-        proved = {k: x for k, (x, most) in enumerate(node.worths(0)) if x == most}
+        worths = node.worths(0) if node.has_proofs else ()
+        proved = {k: x for k, (x, most) in enumerate(worths) if x == most}
         sign = -1 if node.player else 1
         if node.player == CHANCE:
             reward += sum(node.priors[k] * (x - reward) for k, x in proved.items())

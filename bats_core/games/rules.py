@@ -42,6 +42,7 @@ class Game:
             if given is not None and not callable(given):
                 raise TypeError(f"{name} must be a function of a state, got {given!r}")
         self.evaluate, self.prior = evaluate, prior
+        self.needs_both_bounds = True  # or only the mover's, at each node
         self.work = 0  # in calls to `child`: the referee's checks may add a share of it
         self.rolled: list[Any] = []  # the actions of the last rollout, in a puzzle
         self._opponent = False  # whether player 1 has been seen to move
@@ -70,6 +71,7 @@ class Game:
     def after_a_move(self) -> "Game":
         game = copy(self)
         game.max_moves -= self.has_length
+        game.is_puzzle = not (self._opponent or self.is_noisy)  # chance may have had its last move
         return game
 
     def own(self, state: Any) -> Any:

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from toy_games import Nim
+from toy_games import Nim, Written, long_way, noisy
 
 import bats_core as bats
+from bats_core.games import picture
 
 TREE, BAST = bats.Tree([0.2, 0.4, 0.9, 0.1]), bats.BAST(bats.exponential(7))
 
@@ -105,3 +106,41 @@ def test_bad_input_is_named(runs, cause, ax):
 def test_a_plan_is_told_that_it_has_no_tree(draw):
     with pytest.raises(TypeError, match="Plan keeps no tree"):
         draw(bats.plan(Nim(3), bats.UCT(), 9))
+
+
+def boxes(planner):
+    ax = bats.plots.tree(planner, Figure().subplots())
+    ax.figure.draw_without_rendering()
+    return [text.get_text() for text in ax.texts]
+
+
+def test_a_planners_tree_shows_moves_visits_and_proofs():
+    state = Written((1, {"$x^$": 0.5, "a very long name": (0, {"on": long_way(0), "end": -1})}))
+    planner = bats.Planner(state, bats.UCT())
+    assert boxes(planner) == ["all: 0"]
+    short, long = planner.run(60).visits
+    shown = boxes(planner)
+    assert {"all: 60", f"$x^$: {short} [-0.5]", f"a very l…: {long}"} <= set(shown)
+    planner.play("$x^$")
+    assert boxes(planner) == ["all: " + str(short)]
+
+
+def test_a_large_tree_shows_the_expected_line_and_the_most_visited_nodes():
+    planner = bats.Planner(Nim(60), bats.UCT())
+    found, levels = planner.run(500), [[planner._search.root]]
+    for _ in range(4):
+        levels.append([child for node in levels[-1] for child in node.children])
+    shown = picture.outline(planner._search.prover)
+    moves = [parent.actions[move] for parent, move in shown.values()]
+    assert tuple(moves[:4]) == found.line[:4] and len(boxes(planner)) == picture.NODES + 1
+    left_out = [node.visits for level in levels[1:] for node in level if node not in shown]
+    assert max(left_out) <= min(node.visits for node in [*shown][4:])
+
+
+def test_a_lucky_payoff_is_not_drawn_as_a_proof():
+    planner = bats.Planner(
+        noisy((0, {"on": (1, {"a": None, "b": long_way(0)})}), 0.999, 0), bats.UCT()
+    )
+    planner.run(20)
+    shown = "".join(boxes(planner))
+    assert "a: " in shown and "[" not in shown

@@ -204,7 +204,12 @@ def faults(planner, node, depth=0):
         yield node
 
 
-def test_ctrl_c_at_any_line_leaves_a_tree_that_is_whole():
+@pytest.mark.parametrize(
+    ("state", "solve"),
+    [(Nim(5), False), (Nim(8), True), (altered(current_player=lambda self: 0)(7), True)],
+    ids=["a game", "solving it", "a puzzle"],
+)
+def test_ctrl_c_at_any_line_leaves_a_tree_that_is_whole(state, solve):
     def interrupt_at(stop):
         lines = itertools.count()
 
@@ -216,12 +221,13 @@ def test_ctrl_c_at_any_line_leaves_a_tree_that_is_whole():
 
         return trace
 
-    for stop in range(1200, 1600):  # more than a round
+    options = {"max_moves": 9, "solve": solve, "reward_range": (-2, 2)}
+    for stop in range(1200, 1700):  # more than a round
         before = sys.gettrace()
         sys.settrace(interrupt_at(stop))
         try:
             with pytest.raises(KeyboardInterrupt) as caught:
-                bats.plan(Nim(5), bats.BAST(bats.exponential(1)), 16, max_moves=9)
+                bats.plan(state, bats.BAST(bats.exponential(1)), 16, **options)
         finally:
             sys.settrace(before)
         planner = caught.value.plan._go_on.func.__self__._search

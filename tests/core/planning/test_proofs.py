@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from toy_games import POLICIES, Written, altered, value
+from toy_games import POLICIES, Written, altered, long_way, noisy, value
 
 import bats_core as bats
 
@@ -52,27 +52,6 @@ def test_the_visits_are_overruled_just_where_the_tree_proves_them_wrong(policy, 
         assert exact[found.best_action] >= exact[favourite]
         overruled += beaten[favourite]
     assert overruled
-
-
-def long_way(payoff, player=0, moves=10):
-    for _ in range(moves):
-        payoff = player, {"a": payoff, "b": payoff}
-    return payoff
-
-
-def noisy(game, chance, seed):
-    """A game in which the payoff None is a gamble between 1 and -1."""
-    coins = random.Random(seed)
-
-    class Noisy(Written):
-        def child(self, action):
-            return Noisy(self.game[1][action])
-
-        def returns(self):
-            payoff = (1 if coins.random() < chance else -1) if self.game is None else self.game
-            return [payoff, -payoff]
-
-    return Noisy(game)
 
 
 @pytest.mark.parametrize("chance", [0.3, 0.9, 0.99])

@@ -1,0 +1,208 @@
+"""What a search reports as proved, and what `solve=True` makes of it, against exact play."""
+
+import os
+import random
+from typing import NamedTuple
+
+import numpy as np
+import pyspiel
+import pytest
+from toy_games import POLICIES, Nim, Written, long_way, noisy, value
+
+import bats_core as bats
+from bats_book.games import Solution, TicTacToe
+
+UCT = bats.UCT()
+
+
+def random_game(draws, depth, player, players):
+    if depth == 0 or draws.random() < 0.15:
+        return draws.choice([-1, 0, 0, 1, round(draws.uniform(-1, 1), 2)])
+    moves = [0.2, 0.3, 0.5] if player == -1 else range(draws.choice([1, 2, 3]))
+    return player, {k: random_game(draws, depth - 1, draws.choice(players), players) for k in moves}
+
+
+def worth(state):
+    return value(state, {}, key=lambda each: repr(each.game))
+
+
+def size(game):
+    return sum(1 + size(each) for each in game[1].values()) if isinstance(game, tuple) else 0
+
+
+def games(players, count=25):
+    draws = random.Random(0)
+    for _ in range(count):
+        mover = draws.choice([each for each in players if each != -1])
+        below = (random_game(draws, 4, draws.choice(players), players) for _ in range(3))
+        yield Written((mover, dict(enumerate(below)))), -1 if mover else 1
+
+
+KINDS = pytest.mark.parametrize("players", [[0], [0, 1], [0, -1], [0, 1, -1]], ids=str)
+
+
+@KINDS
+@pytest.mark.parametrize("policy", POLICIES, ids=repr)
+@pytest.mark.parametrize("limit", [1, 7])
+def test_a_solver_is_exact_and_gives_no_node_a_second_round(players, policy, limit):
+    for state, sign in games(players):
+        options = {"max_moves": 5, "reward_range": (-limit, limit)}
+        found = bats.plan(state, policy, 10**4, solve=True, **options)
+        assert found.rounds <= size(state.game)
+        assert found.proved[found.best_action] == pytest.approx(sign * worth(state))
+        assert found.line[0] == found.best_action
+        for action in found.line:
+            if state.current_player() != -1:
+                assert worth(state.child(action)) == pytest.approx(worth(state))
+            state = state.child(action)
+        assert state.is_terminal()
+
+
+@KINDS
+@pytest.mark.parametrize("solve", [False, True])
+def test_whatever_is_proved_on_the_way_is_true_and_gets_no_more_rounds(players, solve):
+    proofs = 0
+    for state, sign in games(players):
+        planner = bats.Planner(state, UCT, solve=solve)
+        before = planner.run(1)
+        for _ in range(12):
+            found = planner.run(3)
+            for k, payoff in enumerate(before.proved):
+                if payoff is not None:
+                    proofs += 1
+                    assert found.proved[k] == pytest.approx(sign * worth(state.child(k)))
+                    assert not solve or found.visits[k] == before.visits[k]
+            before = found
+    assert proofs > 100
+
+
+def test_a_proved_payoff_is_the_games_own_number():
+    for player, proved in (0, (0.2, -0.7, 0.0)), (1, (-0.2, 0.7, 0.0)):
+        found = bats.plan(Written((player, {"a": 0.2, "b": -0.7, "c": 0})), UCT, 3)
+        assert repr(found.proved) == repr(proved)
+
+
+def test_a_solved_position_takes_no_more_rounds():
+    planner = bats.Planner(Nim(10), UCT, solve=True)
+    found = planner.run(seconds=1000)
+    assert found.proved[0] == 1 and repr(planner.run(1000)) == repr(found)
+
+
+@pytest.mark.parametrize("policy", [UCT, bats.PUCT(), bats.FlatUCB()], ids=repr)
+def test_it_never_gives_a_game_of_tic_tac_toe_away(policy):
+    solution, draws = Solution(TicTacToe()), random.Random(0)
+    for board in draws.sample([each for each in solution.misleading if each.count(".") < 8], 12):
+        planner = bats.Planner(board, policy, solve=True)
+        while not planner.state.is_terminal():
+            found = planner.run(10**4)
+            assert solution.is_right(planner.state, found.best_action)
+            planner.play(draws.choice([found.best_action, *found.actions]))
+
+
+@pytest.mark.parametrize(
+    "name", ["pig(winscore=3,horizon=4,diceoutcomes=3)", "nim(pile_sizes=2;4)"]
+)
+def test_openspiels_games_are_solved(name):
+    state = pyspiel.load_game(name).new_initial_state()
+    found = bats.plan(state, UCT, 10**5, solve=True)
+    exact = value(state, {}, key=lambda each: tuple(each.history()))
+    assert found.proved[found.actions.index(found.best_action)] == pytest.approx(exact)
+
+
+@pytest.mark.parametrize("player", [0, 1])
+@pytest.mark.parametrize(("guess", "best"), [(-0.5, "draw"), (0.5, "on")])
+def test_a_proved_draw_stands_against_the_mean_of_an_open_move(guess, best, player):
+    sign = -1 if player else 1
+    state = Written((player, {"draw": 0, "on": long_way(sign * guess, 1 - player, 30)}))
+    found = bats.plan(state, UCT, 50, solve=True)
+    assert (found.visits, found.best_action) == ((1, 49), best)
+
+
+def test_keeping_off_the_proved_moves_does_not_bias_a_mean():
+    deep = long_way(-0.8, 1, 30)
+    turns = {"dice": (-1, {0.75: 0.4, 0.25: deep}), "choice": (0, {"stop": 0.2, "on": deep})}
+    for turn, exact in ("dice", 0.1), ("choice", 0.2):
+        found = bats.plan(Written((0, {turn: turns[turn]})), UCT, 400, solve=True)
+        assert found.means[0] == pytest.approx(exact, abs=0.02)
+
+
+@pytest.mark.parametrize("solve", [False, True])
+@pytest.mark.parametrize("chance", [0.3, 0.99, 1 - 1e-9])
+@pytest.mark.parametrize("gamble", [None, (1, {"a": None, "b": 1}), long_way(None, 1, 4)])
+def test_noise_from_a_generator_proves_nothing_however_rare(gamble, chance, solve):
+    for seed in range(5):
+        state = noisy((0, {"gamble": gamble, "sure": 0.5}), chance, seed)
+        found = bats.plan(state, UCT, 150, solve=solve, seed=seed)
+        assert (found.proved, found.rounds) == ((None, 0.5), 150)
+
+
+@pytest.mark.parametrize("solve", [False, True])
+def test_nor_does_noise_from_a_source_that_cannot_be_seen(solve):
+    class Hidden(Written):
+        def child(self, action):
+            return Hidden(self.game[1][action])
+
+        def returns(self):
+            return [-1 if os.urandom(1)[0] < 8 else 1]  # 1,000 times 1 has odds of 10^-14
+
+    assert bats.plan(Hidden((0, {"a": 0})), UCT, 5, solve=solve).proved == (None,)
+
+
+class Lock(NamedTuple):
+    """Random digits open it once in 256 tries. Otherwise each wrong digit pays a little."""
+
+    digits: tuple = ()
+    prize: float = 1
+
+    def current_player(self):
+        return 0
+
+    def legal_actions(self):
+        return range(2)
+
+    def child(self, digit):
+        return self._replace(digits=(*self.digits, digit))
+
+    def is_terminal(self):
+        return len(self.digits) == 8
+
+    def returns(self):
+        OPENED.append(all(self.digits))
+        return [self.prize if all(self.digits) else 0.5 * (1 - np.mean(self.digits))]
+
+
+OPENED = []
+
+
+@pytest.mark.parametrize("solve", [False, True])
+@pytest.mark.parametrize("prize", [1, 0.7])
+def test_a_solution_that_a_rollout_has_seen_is_played(prize, solve):
+    seen = 0
+    for seed in range(120):
+        OPENED.clear()
+        planner = bats.Planner(Lock(prize=prize), UCT, seed=seed, solve=solve)
+        found = planner.run(40)
+        if any(OPENED):
+            seen += 1
+            assert found.line == (1,) * 8 and found.proved[1] == (1 if prize == 1 else None)
+            while not planner.state.is_terminal():
+                planner.play(planner.run(1).best_action)
+            assert all(planner.state.digits)
+    assert seen > 5
+
+
+def test_a_puzzle_keeps_few_of_its_rollouts():
+    planner = bats.Planner(Lock(), bats.ModifiedUCT(), max_moves=8)
+    planner.run(30)
+    nodes = [planner._search.root]
+    for node in nodes:
+        nodes += filter(None, node.children)
+    assert 31 < len(nodes) < 70
+
+
+@pytest.mark.parametrize("other", [1, -1], ids=["an opponent", "chance"])
+def test_a_rollout_that_others_had_a_hand_in_proves_nothing(other):
+    luck = 0, {"on": (0, {"on": (other, {0.4: 1, 0.6: -1})})}
+    for seed in range(20):
+        found = bats.plan(Written((0, {"luck": luck})), UCT, 2, seed=seed, solve=True)
+        assert (found.proved, found.rounds) == ((None,), 2)
