@@ -1,9 +1,11 @@
-"""The small games that the chapters give to `bats.plan`, and their exact solution."""
+"""The small games that the chapters give to `bats.plan`, a duel, and exact solutions."""
 
 import re
 from functools import cache, lru_cache
 from typing import Any, ClassVar, NamedTuple, Self
 
+from bats_core import Planner
+from bats_core._support import checks
 from bats_core.examples import _sea_payoff
 
 
@@ -74,6 +76,57 @@ class ConnectThree(ConnectFour):
     """The same board, on which three in a row win."""
 
     line = in_a_row(3, columns=4)
+
+
+class Duel:
+    """You against a `Planner`, which has ``rounds`` for each move and is given the ``options``."""
+
+    def __init__(self, board: Board, policy: Any, rounds: int, you: str, **options: Any) -> None:
+        if not isinstance(board, Board):
+            raise TypeError(f"board must be one such as TicTacToe(), got {board!r}")
+        self.rounds = checks.integer("rounds", rounds, 1)
+        self._you = "XO".index(checks.choice("you", you, ("X", "O")))
+        options.setdefault("max_moves", max(board.count("."), 1))
+        self.planner = Planner(board, policy, **options)
+        self._reply()
+
+    def play(self, action: Any) -> Self:
+        """Make your move, and let the search reply."""
+        if self.planner.state.current_player() != self._you:
+            raise ValueError("it is not your move: the game is over, or a reply was cut short")
+        self.planner.play(action)
+        self._reply()
+        return self
+
+    def _reply(self) -> None:
+        board, mark, search = self.planner.state, "OX"[self._you], self.planner._search
+        self._notes, self._news = dict[int, str](), ""
+        if board.is_terminal() or board.current_player() == self._you:
+            return
+        before = search.played
+        found = self.planner.run(self.rounds)
+        new = search.played - before
+        proofs = {1.0: f" ({mark} wins)", 0: " (draw)", -1: f" ({'XO'[self._you]} wins)"}
+        for action, visits, proved in zip(found.actions, found.visits, found.proved, strict=True):
+            place = next(k for k, each in enumerate(board.child(action)) if each != board[k])
+            self._notes[place] = f" {visits}" + ("" if proved is None else proofs[proved])
+            if action == found.best_action:
+                row, column = divmod(place, board.index("/") + 1)
+        self._news = f"{mark} took row {row}, column {column}. "
+        self._news += f"Rounds: {new} new, and {found.rounds - new} kept from before. "
+        self.planner.play(found.best_action)
+
+    def __repr__(self) -> str:
+        """Each square with its rounds and its proof, and the news. `board.js` reads this text."""
+        board = self.planner.state
+        squares = [mark + self._notes.get(k, "") for k, mark in enumerate(board) if mark != "/"]
+        width, size = max(map(len, squares)), board.index("/")
+        rows = (squares[k : k + size] for k in range(0, len(squares), size))
+        lines = [" | ".join(square.ljust(width) for square in row) for row in rows]
+        ends = {1: "You win.", 0: "It is a draw.", -1: "The search wins."}
+        turn = f"You are {'XO'[self._you]}. Your move."
+        last = ends[board.returns()[self._you]] if board.is_terminal() else turn
+        return "\n".join([*lines, self._news + last])
 
 
 @cache

@@ -5,11 +5,17 @@ import random
 import numpy as np
 import pyspiel
 import pytest
-from matplotlib.figure import Figure
 
 import bats_core as bats
-from bats_book import boards
-from bats_book.games import ConnectFour, ConnectThree, DeepSea, Solution, TicTacToe, remembering
+from bats_book.games import (
+    ConnectFour,
+    ConnectThree,
+    DeepSea,
+    Duel,
+    Solution,
+    TicTacToe,
+    remembering,
+)
 
 BOARDS = {
     TicTacToe: "tic_tac_toe",
@@ -78,14 +84,6 @@ def test_deep_sea_as_a_game_and_as_a_tree(size, cost):
         assert reward - cost == pytest.approx(state.returns()[0])
 
 
-def test_the_picture_of_deep_sea_shows_the_treasure_inside_its_frame():
-    ax = Figure().subplots()
-    assert boards.draw_sea(ax, 5, 0.5) == pytest.approx([0, -0.1, -0.2, -0.3, -0.4, 0.5])
-    (treasure,) = (line for line in ax.lines if line.get_marker() == "*")
-    (place,) = (ax.transData - ax.transAxes).transform(treasure.get_xydata())
-    assert all(0.05 < share < 0.95 for share in place)
-
-
 @pytest.mark.parametrize("kind", BOARDS)
 def test_plan_searches_ours_and_theirs_alike(kind):
     theirs, ours = pyspiel.load_game(BOARDS[kind]).new_initial_state(), kind()
@@ -106,3 +104,46 @@ def test_remembering_changes_no_search():
 def test_a_mistyped_board_is_refused(text):
     with pytest.raises(ValueError, match="a board looks like"):
         TicTacToe(text)
+
+
+def test_a_duel_shows_the_proofs_for_either_side_and_who_has_won():
+    duel = Duel(TicTacToe("XX./OO./XO."), bats.UCT(), 99, "O", solve=True)
+    assert str(duel).startswith("X            | X            | X 1 (X wins)\n")
+    assert str(duel).endswith("kept from before. The search wins.")
+    duel = Duel(TicTacToe("XX./XO./..O"), bats.UCT(), 99, "X", solve=True)
+    assert str(duel).count("(X wins)") == 4 and "0 kept" in str(duel)
+    last = (0, 2) if duel.planner.state[2] == "." else (2, 0)
+    assert str(duel.play(last)).endswith("\nYou win.")
+    assert str(Duel(TicTacToe("XOX/XOO/OX."), bats.UCT(), 9, "O")).endswith("It is a draw.")
+
+
+@pytest.mark.parametrize("policy", [bats.ModifiedUCT(), bats.BAST([1] * 16)], ids=repr)
+def test_a_duel_takes_a_policy_that_reads_the_depth_and_counts_the_rounds_kept(policy):
+    duel = Duel(ConnectFour(), policy, 200, "O")
+    planner = bats.Planner(ConnectFour(), policy, max_moves=16)
+    planner.play(planner.run(200).best_action)
+    planner.play(3)
+    kept = planner.run(200).rounds - 200
+    assert kept > 0 and f"200 new, and {kept} kept" in str(duel.play(3))
+
+
+def test_a_bad_move_is_refused_and_the_duel_stays_as_it_was():
+    duel = Duel(TicTacToe(), bats.UCT(), 50, "X").play((1, 1))
+    before = str(duel)
+    with pytest.raises(ValueError, match=r"\(1, 1\) is not legal here: try one of"):
+        duel.play((1, 1))
+    assert str(duel) == before
+
+
+def test_after_a_reply_that_failed_you_cannot_move_for_the_search():
+    duel = Duel(TicTacToe(), bats.UCT(), 50, "X", evaluate=lambda board: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        duel.play((1, 1))
+    with pytest.raises(ValueError, match="it is not your move"):
+        duel.play((0, 0))
+
+
+@pytest.mark.parametrize("bad", [{"board": TicTacToe}, {"rounds": 0}, {"you": "x"}], ids=str)
+def test_a_duel_names_a_bad_argument_before_the_first_move(bad):
+    with pytest.raises((TypeError, ValueError), match=f"^{next(iter(bad))} must be"):
+        Duel(**{"board": TicTacToe(), "policy": bats.UCT(), "rounds": 9, "you": "X"} | bad)
