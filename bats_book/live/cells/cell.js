@@ -19,12 +19,12 @@ function stored(action) {
 
 const originals = [];
 
-/** `onRun(source, execute)` is what Run does, and `execute` takes what `run` of ../cell.py does. */
+/** Returns `run(move)`, which calls `onRun(source, execute, move)`. `execute` takes what `run` of ../cell.py does. */
 export function makeCell(root, original, onRun, onReset) {
   const count = originals.push(original);
   const key = JSON.stringify([location.pathname, original, originals.filter((each) => each === original).length]);
   const [output, status] = [html("output", {}, python.excuse), html("span", { role: "status" })];
-  const [start, stop] = [button("Run", run), button("Stop", () => python.stop())];
+  const [start, stop] = [button("Run", () => run()), button("Stop", () => python.stop())];
   const hint = html("small", { id: `bats-keys-${count}` }, "Shift+Enter runs. Esc, then Tab, leaves the editor.");
   const silence = root.matches(".tag_starter") ? "The check did not run. Is its line gone, or indented?" : "Done. It printed nothing.";
   let [jobs, running, lastRun] = [0, false, original]; // a figure may give its cell more jobs after a Run
@@ -47,12 +47,12 @@ export function makeCell(root, original, onRun, onReset) {
     return result;
   }
 
-  async function run() {
+  async function run(move) {
     if (running) return;
     [running, lastRun] = [true, editor.value];
     output.replaceChildren();
     root.classList.add("ran");
-    const { error, remark } = await onRun(editor.value, execute);
+    const { error, remark } = await onRun(editor.value, execute, move);
     running = false;
     if (error === undefined && (remark || !output.textContent)) output.append(remark ?? silence);
     output.dataset.verdict = output.textContent.match(/^(Right|Not yet)\b/m)?.[0] ?? "";
@@ -88,4 +88,5 @@ export function makeCell(root, original, onRun, onReset) {
   root.classList.add("bats-cell");
   root.prepend(editor.container, html("div", { class: "bats-run" }, start, stop, button("Reset", reset), status, hint), output);
   busy(0);
+  return run;
 }

@@ -2,6 +2,7 @@
 
 import "prism-code-editor/layout.css";
 import { html } from "../web/shapes.js";
+import { makeBoard } from "./board.js";
 import { makeCell } from "./cell.js";
 import "./cells.css";
 
@@ -10,13 +11,17 @@ const code = JSON.parse(document.getElementById("bats-code")?.textContent ?? "[]
 code.forEach((cell, place) => {
   const root = document.querySelector(`.cell.tag_bats-${place} .cell_input`)?.closest(".cell");
   if (!root) return;
-  async function run(source, execute) {
+  const board = root.matches(".tag_board") ? makeBoard(root, cell.source, (square) => start(square)) : null;
+  async function run(source, execute, square) {
     const earlier = code.slice(0, place).filter(({ shared }) => shared).flatMap((each) => [each.source, each.edit ?? ""]);
-    const result = await execute([source, earlier]);
+    const result = await (board?.onRun(source, earlier, execute, square) ?? execute([source, earlier]));
     if (result.error === undefined) cell.edit = source === cell.source ? "" : source;
     return result;
   }
-  makeCell(root, cell.source, run, () => delete cell.edit);
+  const start = makeCell(root, cell.source, run, () => {
+    delete cell.edit;
+    board?.onReset();
+  });
 });
 
 const IMPORTS = "import math\nimport numpy as np\nimport bats_core as bats";
