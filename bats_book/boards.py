@@ -1,18 +1,16 @@
-"""Pictures of games: a board with a note on each move, a tree of boards, and Deep Sea."""
+"""Pictures of games: a board with a note on each move, and a tree of boards."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from itertools import count
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from .games import DeepSea, TicTacToe
+from .games import TicTacToe
 
 OUTCOMES = {1: "win", 0: "draw", -1: "loss"}
 PALE, SIDE = "0.58", 0.62  # the colour of what is not built, and a board's size in a tree
-DASHES = 0, (1, 0.6)
 Cell = tuple[int, int]
 Line = tuple[TicTacToe, ...]  # the boards from the top of a tree down to one of its nodes
 Move = tuple[TicTacToe, TicTacToe]  # the boards before and after
@@ -68,7 +66,8 @@ def draw_tree(
         color = "black" if built is None or len(line) == 1 or line[-2:] in built else PALE
         _draw(ax, line[-1], *place, SIDE, color, 11)
         if len(line) > 1:
-            _join(ax, places[line[:-1]], place, color=color, lw=0.8)
+            (x0, y0), (x1, y1) = places[line[:-1]], place
+            ax.plot([x0, x1], [y0 + 0.55 * SIDE, y1 - 0.55 * SIDE], color=color, lw=0.8)
             if built is None:
                 _shade_latest(ax, line, *place)
     ax.set(aspect="equal", xlim=(-0.4, next(columns) - 0.3))
@@ -82,49 +81,3 @@ def _shade_latest(ax: Axes, line: Line, x: float, y: float) -> None:
     row, column = divmod(latest, 4)  # a row's text ends in a slash
     corner = x + (column - 1.5) * SIDE / 3, y + (row - 1.5) * SIDE / 3
     ax.add_patch(Rectangle(corner, SIDE / 3, SIDE / 3, fc="gold", alpha=0.6))
-
-
-def _join(ax: Axes, upper: Sequence[float], lower: Sequence[float], **style: Any) -> None:
-    margin = 0.55 * SIDE
-    ax.plot([upper[0], lower[0]], [upper[1] + margin, lower[1] - margin], **style)
-
-
-def draw_round(
-    ax: Axes, top: TicTacToe, built: Collection[Move], moves: Sequence[Move], color: str
-) -> None:
-    """A round in that tree. Its first move builds a node, and the others are the rollout."""
-    places = draw_tree(ax, top, built)
-    tail = moves[0][0], *(after for _, after in moves)
-    line = next(line for line in places if line[-len(tail) :] == tail)
-    new = len(line) - len(moves)  # the depth of the new node
-    for depth in range(1, len(line)):
-        ends = places[line[:depth]], places[line[: depth + 1]]
-        _join(ax, *ends, color=color, lw=3, ls="-" if depth <= new else DASHES)
-    x, y = places[line[: new + 1]]
-    shade = ax.add_patch(Rectangle((x - SIDE / 2, y - SIDE / 2), SIDE, SIDE, fc=color, alpha=0.25))
-    solid, dashed = (Line2D([], [], color=color, lw=3, ls=style) for style in ("-", DASHES))
-    labels = "select", "add", "roll out"
-    ax.legend([solid, shade, dashed], labels, loc="lower left", borderaxespad=0, borderpad=0)
-
-
-def draw_sea(ax: Axes, size: int, cost: float) -> list[float]:
-    """Every dive in a small sea. Returns the payoffs on its floor, from left to right."""
-    ax.axhspan(0, size, color="#E3F1FA", lw=0)
-    for row in range(size):
-        for rights in range(row + 1):
-            x = rights - row / 2
-            ax.plot([x - 0.5, x, x + 0.5], [row + 1, row, row + 1], color="0.6", lw=1)
-    ax.plot([0, size / 2], [0, size], color="black", lw=3)
-    ax.plot(0, 0, "o", color="black", ms=9)
-    ax.plot(size / 2, size, "*", color="gold", mec="black", ms=24, clip_on=False)
-    payoffs = [DeepSea(size, cost, size, rights).returns()[0] for rights in range(size + 1)]
-    for rights, payoff in enumerate(payoffs):
-        label = f"{payoff:+.2g}".replace("-", "\N{MINUS SIGN}") if payoff else "0"
-        weight = "bold" if rights == size else "normal"
-        ax.text(rights - size / 2, 1.1 * size, label, ha="center", va="top", weight=weight)
-    ax.text(0, -0.06 * size, "the diver", ha="center", va="bottom")
-    ax.text(-0.25 * size, 0.3 * size, "left is free", ha="right")
-    ax.text(0.25 * size, 0.3 * size, f"right costs {cost / size:.2g}")
-    ax.set(xlim=(-0.62 * size, 0.62 * size), ylim=(1.2 * size, -0.16 * size))
-    ax.axis("off")
-    return payoffs

@@ -1,5 +1,7 @@
 """Every figure's CSV holds what the figure shows, and no more."""
 
+from unittest.mock import Mock
+
 import chapters
 import matplotlib.pyplot as plt
 import pytest
@@ -7,7 +9,7 @@ from chapters import NOTEBOOKS
 from figures import BACKDROP, differences
 from matplotlib.figure import Figure
 
-from bats_book import boards, pictures
+from bats_book import boards, games, pictures
 from bats_core import plots
 
 LABELS = {"node", "parent", "leaf", "pool", "arm", "run", "runs"}  # columns that measure nothing
@@ -77,6 +79,17 @@ def test_a_diagram_is_held_to_the_numbers_written_on_it(chance, faults):
     ax.axis("off")
     data = pictures.as_csv([{"chance": chance, "pulls": 1200, "pays": 0.875}])
     assert len(list(differences(figure, data))) == faults
+
+
+def test_the_picture_of_deep_sea_shows_the_treasure_inside_its_frame():
+    (source,) = (each for each in chapters.what_runs("06b_real_games") if '"games-sea"' in each)
+    ax = Figure().subplots()
+    names = {"plt": Mock(subplots=lambda figsize: (ax.figure, ax)), "book": Mock()}
+    exec(source, names := names | {"DeepSea": games.DeepSea, "sea_cost": 0.5})
+    assert names["floor"] == pytest.approx([0, -0.1, -0.2, -0.3, -0.4, 0.5])
+    (treasure,) = (line for line in ax.lines if line.get_marker() == "*")
+    (place,) = (ax.transData - ax.transAxes).transform(treasure.get_xydata())
+    assert all(0.05 < share < 0.95 for share in place)
 
 
 def test_the_pale_boards_can_be_read():
