@@ -141,7 +141,6 @@ class TestOnePage:
     def test_axe_finds_nothing_in_mid_game(self, board, tab):
         board.move()
         assert "O" in board.marks()
-        tab.page.mouse.move(0, 0)  # on a phone's width it would rest on one of the theme's buttons
         assert violations(tab.show(PHONE)) == violations(tab.show(DESK, "dark")) == []
 
     @pytest.mark.parametrize(
