@@ -99,13 +99,12 @@ class Duel:
         return self
 
     def _reply(self) -> None:
-        board, mark, search = self.planner.state, "OX"[self._you], self.planner._search
+        board, mark = self.planner.state, "OX"[self._you]
         self._notes, self._news = dict[int, str](), ""
         if board.is_terminal() or board.current_player() == self._you:
             return
-        before = search.played
         found = self.planner.run(self.rounds)
-        new = search.played - before
+        new = found.new_rounds
         proofs = {1.0: f" ({mark} wins)", 0: " (draw)", -1: f" ({'XO'[self._you]} wins)"}
         for action, visits, proved in zip(found.actions, found.visits, found.proved, strict=True):
             place = next(k for k, each in enumerate(board.child(action)) if each != board[k])

@@ -106,25 +106,26 @@ class Planner:
                 "play one of its chance_outcomes() first"
             )
         search.referee.deadline = search.prover.deadline = deadline = started + seconds
-        bar = progress_bar(last - search.played if seconds == inf else None, progress)
+        first = search.played
+        bar = progress_bar(last - first if seconds == inf else None, progress)
         reserve = mmap(-1, 2**22 + 512 * len(search.root.actions))  # room for a result, always
         # An error is raised only after this block, since `contextlib` stumbles on a frozen one.
         with reserve, bar, self._seeded():
             try:
-                self._play_rounds(min(search.played + 1, last), inf, bar)
+                self._play_rounds(min(first + 1, last), inf, bar)
                 if search.referee.kept.changed():
                     search.referee.check_root()
                 self._play_rounds(last, started + CHECK_AT * seconds, bar)
                 search.referee.check(finished=True)
                 self._play_rounds(last, deadline, bar)
                 search.prover.deadline = max(deadline, perf_counter()) + GRACE
-                found = result(search.prover, self._seed)
+                found = result(search.prover, search.played - first, self._seed)
                 self._put_back()
                 return found
             except BaseException as caught:
                 reserve.close()
                 error = caught
-        raise self._rescued(error, last, deadline - perf_counter())
+        raise self._rescued(error, first, last, deadline - perf_counter())
 
     def _play_rounds(self, last: int, until: float, bar: Any) -> None:
         search, root = self._search, self._search.root
@@ -148,7 +149,9 @@ class Planner:
             if not self._is_for_once:
                 raise FaultyChild(CHANGES)
 
-    def _rescued(self, error: BaseException, last: int, seconds: float) -> BaseException:
+    def _rescued(
+        self, error: BaseException, first: int, last: int, seconds: float
+    ) -> BaseException:
         """An error, or the fault of ``child`` that lies behind it, with the search so far."""
         search, self._is_torn = self._search, True
         try:
@@ -166,7 +169,9 @@ class Planner:
         search.write_counts()
         search.prover.renew()
         go_on = partial(self._run, last, seconds)
-        vars(error)["plan"] = found = result(search.prover, self._seed, go_on)
+        vars(error)["plan"] = found = result(
+            search.prover, search.played - first, self._seed, go_on
+        )
         if found.rounds:
             way_on = "" if is_refusal(error) else "resume()"
             note_search(error, "plan", f"{found.rounds:,} rounds", way_on)

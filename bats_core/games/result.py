@@ -27,6 +27,7 @@ class Plan:
         proved: That player's exact payoff after each, with perfect play; None if it is not proved.
         line: The actions that the search expects, from ``best_action`` as far as its tree goes.
             Chance makes its likeliest move.
+        new_rounds: How many rounds this call played. In place of its ``seconds``, they repeat it.
         seed: With this seed and the same options, the search repeats itself.
     """
 
@@ -36,6 +37,7 @@ class Plan:
     means: tuple[float, ...]
     proved: tuple[float | None, ...]
     line: tuple[Any, ...]
+    new_rounds: int = field(repr=False)
     seed: int
     _go_on: Callable[[bool], "Plan"] | None = field(default=None, repr=False)
 
@@ -65,7 +67,7 @@ class Plan:
         return "\n".join([*lines, f"best action: {self.best_action!r}"])
 
 
-def result(prover: Prover, seed: int, go_on: Callable[[bool], Plan] | None = None) -> Plan:
+def result(prover: Prover, new_rounds: int, seed: int, go_on: Any = None) -> Plan:
     """The search so far."""
     game, root = prover.game, prover.root
     move = prover.confirmed_move()
@@ -84,4 +86,6 @@ def result(prover: Prover, seed: int, go_on: Callable[[bool], Plan] | None = Non
         node = node.children[move]
     best = line[0] if line else None
     visits, means, proved = zip(*rows, strict=True)
-    return Plan(best, tuple(root.actions), visits, means, proved, tuple(line), seed, go_on)
+    return Plan(
+        best, tuple(root.actions), visits, means, proved, tuple(line), new_rounds, seed, go_on
+    )

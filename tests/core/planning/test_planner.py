@@ -276,6 +276,16 @@ def test_the_rounds_repeat_a_search_that_had_a_clock(clock, policy):
     assert found.rounds == 200 and repr(found) == repr(again)
 
 
+def test_the_new_rounds_repeat_a_whole_game_against_a_clock(clock):
+    timed, counted = (bats.Planner(state, UCT) for state in (clock.slow("returns")(60), Nim(60)))
+    for seconds in 40, 25, 60:
+        found = timed.run(seconds=seconds)
+        assert found.new_rounds == seconds and repr(counted.run(seconds)) == repr(found)
+        for planner in timed, counted:
+            planner.play(found.best_action)
+    assert found.rounds > 60
+
+
 def test_whichever_of_rounds_and_seconds_ends_first_decides(clock):
     planner = bats.Planner(clock.slow("returns")(60), UCT)
     assert [planner.run(n, seconds=20).rounds for n in (10, 30)] == [10, 30]
