@@ -68,14 +68,16 @@ def method(function: F) -> F:
     return _compile_as(function, lambda record, *types: getattr(_class_of(record), name))
 
 
-def class_constant(function: F) -> F:
-    """Mark ``def name(record): return record.name``, for a bool of a NamedTuple's class.
+def flag(function: F) -> F:
+    """Mark ``def name(record): return record.name``, for a bool of a NamedTuple or of its class.
 
     In kernels, the bool itself takes the place of the call, so there is no function to compile.
     """
 
-    def code(context: Any, _builder: Any, signature: Any, _arguments: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         (record,) = signature.args
+        if function.__name__ in record.fields:
+            return builder.extract_value(arguments[0], record.fields.index(function.__name__))
         return context.get_constant(numba.boolean, getattr(_class_of(record), function.__name__))
 
     if COMPILING:

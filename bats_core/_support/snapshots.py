@@ -6,12 +6,15 @@ travels to other processes.
 """
 
 import builtins
+import dis
 import io
+import math
 import pickle
 import random
 from collections.abc import Callable
 from functools import cache
 from inspect import CO_VARARGS
+from itertools import pairwise
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -25,6 +28,8 @@ _LIBRARIES = {"builtins", "cmath", "math", "numba", "numpy", "operator", "random
 _RANDOM = random, np.random
 _GENERATORS = random.Random, np.random.Generator, np.random.RandomState
 _GENERATOR_MAKERS = {"Random", "RandomState", "SystemRandom", "default_rng"}
+_PEEKING = {"breakpoint", "eval", "exec", "f_locals", "locals", "set_trace", "vars"}
+_INERT = int | float | np.number | np.ndarray | np.ufunc | ModuleType
 
 
 def snapshot(function: FunctionType) -> bytes:
@@ -54,6 +59,21 @@ def draws(saved: bytes) -> bool:
     copier = _Copier()
     copier.function(pickle.loads(saved))
     return copier.draws
+
+
+@cache
+def reads(saved: bytes, fields: tuple[str, ...]) -> tuple[str, ...]:
+    """The fields of its argument that a snapshot reads: all, unless each use is ``node.field``."""
+    copier, read = _Copier(), set()
+    code = copier.function(pickle.loads(saved)).__code__
+    if copier.opaque or not code.co_argcount or code.co_varnames[0] in code.co_cellvars:
+        return fields
+    for step, then in pairwise(dis.get_instructions(code)):
+        names = step.argval if isinstance(step.argval, tuple) else [step.argval]  # two, from 3.13
+        if "FAST" in step.opname and code.co_varnames[0] in names:
+            is_attribute = then.opname == "LOAD_ATTR" and code.co_varnames[0] not in names[:-1]
+            read.add(then.argval if is_attribute else None)
+    return tuple(filter(read.__contains__, fields)) if read <= {*fields} else fields
 
 
 def _random_module(value: Any) -> ModuleType | None:
@@ -102,6 +122,7 @@ class _Copier:
         self.wrap, self.adapt = wrap, adapt
         self.copies: dict[Any, Any] = {}
         self.draws = False
+        self.opaque = False  # it may look at its variables by name, or runs code that we cannot see
 
     def named(self, name: str, value: Any, names: list[str]) -> Any:
         """The same as :meth:`value`, with a name to refuse it by."""
@@ -121,6 +142,7 @@ class _Copier:
         if isinstance(value, FunctionType) and not _is_library(value.__module__):
             return self.function(value)
         self.draws |= _random_module(value) is not None
+        self.opaque |= not isinstance(value, _INERT) and getattr(value, "__self__", 0) is not math
         return arithmetic.adapted(value) if self.adapt else value
 
     def sequence(self, values: Any, names: list[str]) -> tuple[Any, ...]:
@@ -149,6 +171,7 @@ class _Copier:
         if makers := _GENERATOR_MAKERS.intersection(names):
             raise _own_generator(f"{min(makers)}()")
         self.draws |= any(name.endswith(("random", "rvs")) for name in names)  # rvs is SciPy's
+        self.opaque |= not _PEEKING.isdisjoint(names)
         scope: dict[str, Any] = {"__name__": _COPIED, "__file__": code.co_filename}
         scope["__builtins__"] = builtins  # NumPy imports through its caller's
         if self.adapt:

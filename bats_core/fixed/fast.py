@@ -40,7 +40,7 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
 
     A jump goes all the way to a leaf or a tie, unless the tree is deep and must be fetched ahead.
     """
-    nodes, path = state.nodes, state.path
+    nodes, squares, path = state.nodes, state.squares, state.path
     if nodes.shape[1] != COLUMNS:  # never so; but the compiler now knows the length of a row
         return
     for t in range(len(draws)):
@@ -51,8 +51,8 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
         for depth in range(problem.depth, 0, -1):
             path[at(depth)], parent = node, (node - 1) >> 1
             p = nodes[at(parent), VISITS] + 1  # its own turn to be counted comes next
-            count(nodes, at(node), reward)
-            own = bound(rule, seen(problem, nodes, at(node), p, depth, below, 0))
+            count(nodes, at(node), reward, squares)
+            own = bound(rule, seen(problem, nodes, squares, at(node), p, depth, below, 0))
             nodes[at(node), BOUND] = own
 
             other = _sibling(node)
@@ -61,7 +61,8 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
                 if depth < problem.depth:
                     first_child = at(2) * other + at(1)
                     below = max(nodes[first_child, BOUND], nodes[first_child + at(1), BOUND])
-                nodes[other, BOUND] = bound(rule, seen(problem, nodes, other, p, depth, below, 0))
+                view = seen(problem, nodes, squares, other, p, depth, below, 0)
+                nodes[other, BOUND] = bound(rule, view)
             others = nodes[other, BOUND]
             if depth < problem.depth < DEEP:
                 end = _choose(state, parent, own, others, end, other + state.jumps[other])
@@ -69,9 +70,9 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
                 end = _choose(state, parent, own, others, node, other)
             node, below = parent, max(own, others)
 
-        count(nodes, at(0), reward)
+        count(nodes, at(0), reward, squares)
         if problem.check_bounds or t == len(draws) - 1:  # no choice depends on the root's B
-            root = seen(problem, nodes, at(0), nodes[0, VISITS], signed(0), below, 0)
+            root = seen(problem, nodes, squares, at(0), nodes[0, VISITS], signed(0), below, 0)
             nodes[0, BOUND] = bound(rule, root)
         keep_score(problem, state, reward)
         if problem.check_bounds:
@@ -90,12 +91,12 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
         leaf = leaves[at(t)] = _select(problem, state, draws[at(t), 0])
         reward = sample(problem, at(leaf), draws[at(t), 1])
 
-        count(nodes, at(0), reward)
+        count(nodes, at(0), reward, None)
         parent, p = 0, nodes[0, VISITS]
         for depth in range(1, problem.depth + 1):
             node = path[at(depth)]
             other = _sibling(node)
-            count(nodes, at(node), reward)
+            count(nodes, at(node), reward, None)
             n, m = nodes[at(node), VISITS], nodes[other, VISITS]
 
             both = bound(rule, seen_in_pairs(problem, nodes, at(node), other, p, depth))

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._support.checks import Floats, Ints
 from .._support.compiled import formula
-from ..policies.base import bound, bounds_unvisited, reads_parent
+from ..policies.base import bound, bounds_unvisited, reads_children, reads_parent
 from ..policies.node import BOUND, VISITS, count, seen
 from .score import keep_score, watch_bounds
 from .state import FIRST, LAST, Problem, State, changed_nodes
@@ -29,7 +29,7 @@ def play(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints)
         reward = sample(problem, leaves[t], draws[t, 1])
         # No choice depends on the root's B, so it is renewed only when someone may look at it.
         last_depth = 0 if problem.check_bounds or t == len(draws) - 1 else 1
-        back_up(rule, problem, state.nodes, state.path, reward, last_depth)
+        back_up(rule, problem, state, reward, last_depth)
 
         keep_score(problem, state, reward)
         if problem.check_bounds:
@@ -63,25 +63,24 @@ def sample(problem: Problem, leaf: int, draw: float) -> float:
 
 
 @formula
-def back_up(
-    rule: Any, problem: Problem, nodes: Floats, path: Ints, reward: float, last_depth: int
-) -> None:
+def back_up(rule: Any, problem: Problem, state: State, reward: float, last_depth: int) -> None:
     """Count the reward along the trajectory, and then renew B from the leaf up.
 
     The counts come first, since a B may depend on the parent's.
     """
+    nodes, squares, path = state.nodes, state.squares, state.path
     for node in path:
-        count(nodes, node, reward)
+        count(nodes, node, reward, squares)
 
     for player in range(2 if problem.minimax else 1):
         for depth in range(problem.depth, last_depth - 1, -1):
-            parent = path[max(depth - 1, 0)]  # the root stands in for its own parent
+            p = nodes[path[max(depth - 1, 0)], VISITS]  # the root stands in for its own parent
             for node in changed_nodes(problem, path, depth, reads_parent(rule)):
                 if nodes[node, VISITS] > 0 or bounds_unvisited(rule):
-                    children = bound_of_children(problem, nodes, node, depth, player)
-                    view = seen(
-                        problem, nodes, node, nodes[parent, VISITS], depth, children, player
-                    )
+                    children = np.inf
+                    if reads_children(rule):
+                        children = bound_of_children(problem, nodes, node, depth, player)
+                    view = seen(problem, nodes, squares, node, p, depth, children, player)
                     nodes[node, BOUND + player] = bound(rule, view)
 
 

@@ -32,18 +32,7 @@ CHUNK, PLAIN_CHUNK = 1 << 15, 1 << 7  # rounds between two looks at progress and
 MAX_ROUNDS = 2**53  # counts are floats
 MAX_TRAJECTORY = 10**9
 MAX_CHECKPOINTS = 10**7
-# A state, draws and leaves with nothing in them. Playing those only compiles the loop.
-_NO_ROUNDS = (
-    State(
-        nodes=np.empty((0, BOUND + 1)),
-        path=np.empty(0, np.int64),
-        score=np.empty(0),
-        readings=np.empty((0, 2)),
-        jumps=np.empty(0, np.uint32),
-    ),
-    np.empty((0, 2)),
-    np.empty(0, np.int64),
-)
+_TINY = Tree([0, 0])  # its state has the types that compiling needs
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,11 +78,12 @@ class Request:
             check_bounds=self.check_bounds or self.policy._draws(),
         )
 
-    def start(self) -> State:
-        """The state before the first round."""
-        tree = self.tree
+    def start(self, tree: Tree | None = None) -> State:
+        """The state before the first round, on this tree unless another is given."""
+        tree = tree or self.tree
         state = State(
             nodes=np.zeros((tree.size, BOUND + (2 if tree.minimax else 1))),
+            squares=np.zeros(tree.size) if self.rule.reads_variance else None,
             path=np.zeros(tree.depth + 1, np.int64),
             score=np.zeros(READINGS + 1),
             readings=np.zeros((np.count_nonzero(self.checkpoints), 2)),
@@ -115,8 +105,9 @@ class Request:
         kind: Any = type(rule)
         # The twin bounds siblings in another order, so it would deal a policy's draws differently.
         twin = None if self.policy._draws() else fast.twin(rule, problem)
-        play = kernel(twin or loop.play, kind)
-        play(rule, problem, *_NO_ROUNDS)
+        state = self.start(_TINY)
+        play = kernel(twin or loop.play, kind, type(state.squares))
+        play(rule, problem, state, np.empty((0, 2)), np.empty(0, np.int64))  # no rounds
         return partial(play, rule, problem)
 
     def simulate(

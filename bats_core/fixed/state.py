@@ -31,6 +31,7 @@ class State(NamedTuple):
     """Everything that a search changes."""
 
     nodes: Floats  # [N, the columns of `policies/node.py`]
+    squares: Floats | None  # [N]: the sum of the rewards' squares, if the rule reads the variance
     path: Ints  # [D + 1]: this round's nodes
     score: Floats  # [6]
     readings: Floats  # [checkpoints, 2]: the regret and the pseudo-regret

@@ -150,7 +150,7 @@ def _record(g: Growth, leaf: int, side: int, reward: float) -> None:
         node = g.links[leaf, CHILD] + side
     scaled = (reward - g.box[-1, 0]) / (g.box[-1, 1] - g.box[-1, 0])
     while node >= 0:
-        count(g.nodes, node, scaled)
+        count(g.nodes, node, scaled, None)
         node = g.links[node, PARENT]
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._support.compiled import class_constant, method
+from .._support.compiled import flag, method
 from ..trees import Tree
 from .node import Node
 
@@ -100,7 +100,7 @@ def rule(
     return mark
 
 
-# The loops reach a rule through these three, which also work when compiled.
+# The loops reach a rule through these four, which also work when compiled.
 
 
 @method
@@ -108,11 +108,16 @@ def bound(rule: Any, node: Node) -> float:
     return rule.bound(node)
 
 
-@class_constant
+@flag
 def reads_parent(rule: Any) -> bool:
     return rule.reads_parent
 
 
-@class_constant
+@flag
+def reads_children(rule: Any) -> bool:
+    return rule.reads_children
+
+
+@flag
 def bounds_unvisited(rule: Any) -> bool:
     return rule.bounds_unvisited

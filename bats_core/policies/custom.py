@@ -13,8 +13,8 @@ import numpy as np
 from .._support import callbacks, snapshots, streams
 from .._support.checks import Floats
 from .._support.compiled import formula, literal_unroll, rarely
-from .base import Policy, Shape, game_rule, rule
-from .node import BOUND, Node, count, seen
+from .base import Policy, Shape, game_rule
+from .node import Node, seen
 
 
 @formula
@@ -27,10 +27,16 @@ def _keep_first(fault: Floats, node: Node) -> None:
         fault[0] = True
 
 
-@rule(reads_parent=True, reads_children=True)
 class CustomRule(NamedTuple):
-    callback: Any  # a pointer to the function, so that one compiled loop serves all functions
+    """What ``@rule`` would mark is in its fields, so one compiled loop serves all functions."""
+
+    callback: Any  # a pointer to the function
     fault: Floats  # whether a node got no B, and then the fields of the first such node
+    reads_parent: bool
+    reads_children: bool
+    reads_variance: bool
+    bounds_unvisited: bool = False
+    takes_pairs: bool = False
 
     def bound(self, node: Node) -> float:
         bound = self.callback(*node)
@@ -57,22 +63,24 @@ class CustomPolicy(Policy):
 
     def _rule(self, shape: Shape, rounds: int) -> CustomRule:
         saved, fault = self._snapshot, np.zeros(1 + len(Node._fields))
+        read, draws = snapshots.reads(saved, Node._fields), self._draws()
+        # One that draws is asked for every B that could be stale, so each choice has fresh draws.
+        flags = draws or "parent_visits" in read, draws or "children" in read, "variance" in read
         if shape.game or not callbacks.can_compile():
             # Where `direct` tries again, it draws again, and the run would not be the compiled one.
-            is_direct = shape.game or not (self._draws() and _raises(saved, shape, rounds))
+            is_direct = shape.game or not (draws and _raises(saved, shape, rounds))
             make = callbacks.direct if is_direct else callbacks.interpreted
-            return CustomRule(make(saved, Node), fault)
+            return CustomRule(make(saved, Node), fault, *flags)
         if difference := _difference(saved, shape, rounds):
             raise ValueError(f"the policy {self._name} is not the same when compiled: {difference}")
-        return CustomRule(callbacks.compiled(saved, Node), fault)
+        return CustomRule(callbacks.compiled(saved, Node), fault, *flags)
 
     def _draws(self) -> bool:
         return snapshots.draws(self._snapshot)
 
     def _check(self, rule: CustomRule) -> None:
         if rule.fault[0]:
-            node = callbacks.like(Node, rule.fault[1:])
-            cause = callbacks.outcome(self._snapshot, node)
+            node, cause = _in_words(self._snapshot, callbacks.like(Node, rule.fault[1:]))
             raise ValueError(f"the policy {self._name} gives NaN or no number for {node}: {cause}")
 
     def __call__(self, node: Any) -> float:
@@ -91,17 +99,20 @@ class CustomPolicy(Policy):
         return self._name
 
 
+def _in_words(saved: bytes, node: Node) -> tuple[str, str]:
+    """The fields that the function reads, since no others are kept true, and what it gives."""
+    fields = (f"{name}={getattr(node, name)}" for name in snapshots.reads(saved, Node._fields))
+    return f"Node({', '.join(fields)})", callbacks.outcome(saved, node)
+
+
 def _trial_nodes(shape: Shape, rounds: int) -> Iterator[Node]:
     """At each depth, a few nodes that a search of this length could meet."""
-    once = np.zeros((2, BOUND))  # the sums after a reward of 0, and after one of 1
-    for reward in 0, 1:
-        count(once, reward, reward)
     for d in range(shape.depth + 1):
         for n, p, wins in (1, 1, 1), (3, 10, 2), (rounds // 2 + 1, rounds, rounds // 5):
             if 0 < p <= rounds:
-                sums = [[n - wins, wins]] @ once
+                sums = np.array([[n, wins]]), [wins]  # a reward of 0 or 1 is its own square
                 children = math.inf if d == shape.depth or n == 1 else 0.9
-                yield callbacks.like(Node, seen(shape, sums, 0, p if d else n, d, children, 0))
+                yield callbacks.like(Node, seen(shape, *sums, 0, p if d else n, d, children, 0))
 
 
 def _raises(saved: bytes, shape: Shape, rounds: int) -> bool:
@@ -126,7 +137,7 @@ def _difference(saved: bytes, shape: Shape, rounds: int) -> str:
             else:
                 agree = math.isclose(bound, expected, rel_tol=1e-6, abs_tol=1e-9)
             if not agree and not math.isnan(bound):  # a search stops at a NaN by itself
-                return f"it gives {bound!r} for {node}. In Python, {callbacks.outcome(saved, node)}"
+                return "it gives {!r} for {}. In Python, {}".format(bound, *_in_words(saved, node))
     return ""
 
 
@@ -153,6 +164,8 @@ def policy(function: Callable[[Any], float]) -> Policy:
     has B = inf. Its argument has these attributes:
 
     - ``mean``, ``visits`` and ``parent_visits``: X, n and p, all floats;
+    - ``total`` and ``variance``: the rewards' sum, and their mean square less X squared;
+    - ``prior``: P, which is 1 / K among K moves, unless ``plan`` was given a prior;
     - ``depth`` and ``height``: the levels above and below it, so a leaf has height 0;
     - ``children``: the children's largest B, and inf at a leaf.
 
