@@ -10,12 +10,13 @@ import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from .arithmetic import adapted
-from .compiled import COMPILING
+from .compiled import COMPILING, formula, kernel, rarely
 from .snapshots import restored, restored_as_if_compiled
 
 if COMPILING:
@@ -96,12 +97,32 @@ def compiled(saved: bytes, kind: Any) -> Callable[..., float]:
     return _compiled(saved, kind).ctypes
 
 
+def _fill_with_logs(table: Any) -> None:
+    for n in range(len(table)):
+        table[n] = math.log(n)
+
+
+@cache
+def _quick_logs(longest: int = 1 << 20) -> Any:
+    """Stand-ins that look up a count's logarithm. Computing it takes half of UCT's time."""
+    table, module = np.empty(longest), ModuleType("math")
+    kernel(_fill_with_logs)(table)  # NumPy's can differ in the last digit
+
+    def log(x: float) -> float:
+        if rarely(not 0 < x < longest or x != np.int64(x)):
+            return math.log(x)
+        return table[np.uint64(np.int64(x))]
+
+    vars(module).update(vars(math), log=formula(log))
+    return (math, module), (math.log, log)
+
+
 @cache  # never emptied: a kernel may hold the pointer, which must stay valid
 def _compiled(saved: bytes, kind: Any) -> Any:
     pipeline = compiler_with_float_powers()
     options: Any = {"error_model": "numpy", "boundscheck": True, "pipeline_class": pipeline}
     options |= lean_options(allocates=True, for_python=False)
-    inner = restored(saved, numba.njit(**options))
+    inner = restored(saved, numba.njit(**options), _quick_logs() if b"log" in saved else ())
 
     scope = {"__name__": __name__, "kind": kind, "inner": inner, "nan": math.nan}
     exec(compile(_GUARDED.format(fields=", ".join(kind._fields)), __file__, "exec"), scope)

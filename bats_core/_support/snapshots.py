@@ -11,7 +11,6 @@ import io
 import math
 import pickle
 import random
-from collections.abc import Callable
 from functools import cache
 from inspect import CO_VARARGS
 from itertools import pairwise
@@ -43,9 +42,9 @@ def snapshot(function: FunctionType) -> bytes:
     raise TypeError(f"the policy {function.__name__} cannot be compiled: {cause}")
 
 
-def restored(saved: bytes, wrap: Callable[[FunctionType], Any] | None = None) -> Any:
-    """A snapshot as a function. ``wrap`` decorates it, and each function that it calls."""
-    return _Copier(wrap).function(pickle.loads(saved))
+def restored(saved: bytes, wrap: Any = None, swaps: Any = ()) -> Any:
+    """A snapshot as a function. ``wrap`` decorates it and its helpers; ``swaps`` are (old, new)."""
+    return _Copier(wrap, swaps).function(pickle.loads(saved))
 
 
 def restored_as_if_compiled(saved: bytes) -> Any:
@@ -79,7 +78,7 @@ def reads(saved: bytes, fields: tuple[str, ...]) -> tuple[str, ...]:
 def _random_module(value: Any) -> ModuleType | None:
     """``random`` or ``np.random``, if the value is that module or was imported from it."""
     for module in _RANDOM:
-        if value is module or (callable(value) and any(value is x for x in vars(module).values())):
+        if value is module or any(value is getattr(module, name) for name in module.__all__):
             return module
     return None
 
@@ -116,10 +115,9 @@ def _is_library(module: Any) -> bool:
 class _Copier:
     """Copies each function and module once, so they may refer to each other in a circle."""
 
-    def __init__(
-        self, wrap: Callable[[FunctionType], Any] | None = None, adapt: bool = False
-    ) -> None:
+    def __init__(self, wrap: Any = None, swaps: Any = (), adapt: bool = False) -> None:
         self.wrap, self.adapt = wrap, adapt
+        self.swaps = {id(value): stand_in for value, stand_in in swaps}
         self.copies: dict[Any, Any] = {}
         self.draws = False
         self.opaque = False  # it may look at its variables by name, or runs code that we cannot see
@@ -143,7 +141,7 @@ class _Copier:
             return self.function(value)
         self.draws |= _random_module(value) is not None
         self.opaque |= not isinstance(value, _INERT) and getattr(value, "__self__", 0) is not math
-        return arithmetic.adapted(value) if self.adapt else value
+        return arithmetic.adapted(value) if self.adapt else self.swaps.get(id(value), value)
 
     def sequence(self, values: Any, names: list[str]) -> tuple[Any, ...]:
         """Numba takes no list, and indexes no tuple of mixed types."""
