@@ -6,6 +6,7 @@ uniform for its ties and one for its reward.
 """
 
 import math
+import statistics
 from collections import defaultdict
 from types import SimpleNamespace
 
@@ -82,6 +83,8 @@ class Naive:
             pick = max if self.minimizes(node) == minimizer else min
             below = [self.bound(child, minimizer) for child in self.children(node) if d < self.D]
             seen = {"depth": d, "height": self.D - d, "children": pick(below, default=math.inf)}
+            rewards = [1 - reward if minimizer else reward for reward in self.rewards[node]]
+            seen |= {"variance": statistics.pvariance(rewards), "prior": 1 / self.arity}
             return self.policy(SimpleNamespace(mean=x, visits=n, parent_visits=p, **seen))
         if self.policy == "uct":
             return x + (c or math.sqrt(2)) * math.sqrt(math.log(p) / n)

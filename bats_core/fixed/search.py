@@ -102,11 +102,10 @@ class Request:
             return lambda *arrays: loop.play(*map(with_views, (rule, problem, *arrays)))
         from . import fast  # it needs Numba
 
-        kind: Any = type(rule)
         # The twin bounds siblings in another order, so it would deal a policy's draws differently.
         twin = None if self.policy._draws() else fast.twin(rule, problem)
         state = self.start(_TINY)
-        play = kernel(twin or loop.play, kind, type(state.squares))
+        play = kernel(twin or loop.play, *map(type, (rule, state.squares)))
         play(rule, problem, state, np.empty((0, 2)), np.empty(0, np.int64))  # no rounds
         return partial(play, rule, problem)
 

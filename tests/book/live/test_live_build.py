@@ -37,11 +37,11 @@ def test_an_array_is_packed_as_runs_of_rows():
 def test_a_field_is_listed_by_the_settings_that_it_depends_on():
     def make(settings):
         a, b = int(settings["a"]), int(settings["b"])
-        return PUCTRule(c=a * b, prior=b)
+        return PUCTRule(c=a * b, base=b)
 
     fields = tabulate(make, {"a": "01", "unused": "xyz", "b": "02"})["fields"]
     assert fields["c"] == {"by": ["a", "b"], "values": {"0 0": 0, "0 2": 0, "1 0": 0, "1 2": 2}}
-    assert fields["prior"] == {"by": ["b"], "values": {"0": 0, "2": 2}}
+    assert fields["base"] == {"by": ["b"], "values": {"0": 0, "2": 2}}
 
 
 def test_an_unknown_figure_is_refused_by_name():

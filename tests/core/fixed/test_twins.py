@@ -17,6 +17,11 @@ def reads_everything(node):
     return min(node.children + 0.01 * node.height, own)
 
 
+@bats.policy
+def reads_variance(node):
+    return node.mean + math.sqrt(node.variance / node.visits) + node.prior / node.visits
+
+
 POLICIES = [
     bats.UCT(),
     bats.UCT("sqrt", c=0.3),
@@ -27,6 +32,7 @@ POLICIES = [
     bats.FlatUCB(interval="kl"),
     bats.BAST(bats.exponential(7)),
     bats.BAST(bats.exponential(0), interval="kl", width=0.2),
+    reads_variance,
     reads_everything,
 ]
 TREES = {
@@ -60,7 +66,7 @@ def test_the_twins_agree_in_every_round(policy, tree, ties, watch, monkeypatch):
     assert_same(played(), quick)
 
 
-@pytest.mark.parametrize("policy", POLICIES[:-1], ids=repr)
+@pytest.mark.parametrize("policy", POLICIES[:-2], ids=repr)
 def test_the_plain_loop_is_ordinary_python(policy, monkeypatch):
     compiled = bats.search(TREES["function"], policy, 200, trajectory=True)
     monkeypatch.setattr("bats_core.fixed.search.COMPILING", False)

@@ -19,6 +19,8 @@ typed = bats.policy(lambda node: node.mean + 1 / math.log(node.visits) + 2**-nod
 drawing = bats.policy(lambda node: node.mean + random.random() + 1 / node.depth)
 for policy in bats.UCT(), bats.PUCT(), bats.ModifiedUCT(), bats.FlatUCB(), bast, typed, drawing:
     print([run.leaf_visits for run in bats.sweep(tree, policy, 300, 2, workers=2)])
+varied = bats.policy(lambda node: node.mean + (node.variance + node.prior) / node.visits)
+print(bats.search(bats.examples.random_game(0, 3, 3), varied, 300).bounds.tolist())
 print(bats.search(bats.examples.random_game(0, 3, 3), bast, 300, check_bounds=True).visits)
 print(bats.grow(bats.paper_function, bast, 50).depths, bats.hitting_time(5))
 print(bats.maximize(lambda x: x[0], [(0, 1)], budget=50).x)
