@@ -24,6 +24,7 @@ if COMPILING:
 
     from .numba_internals import compiler_with_float_powers, lean_options
 
+LONG = 10**5  # a few searches of this many rounds repay the compiling of `_quick_logs`
 # Machine code takes each field as an argument of its own, so Numba must see them all by name.
 _GUARDED = """
 def guarded({fields}):
@@ -92,9 +93,9 @@ def outcome(saved: bytes, record: Any) -> str:
         return f"{type(error).__name__}: {error}{place}"
 
 
-def compiled(saved: bytes, kind: Any) -> Callable[..., float]:
+def compiled(saved: bytes, kind: Any, rounds: int) -> Callable[..., float]:
     """A callback for kernels and for Python: a pointer to machine code."""
-    return _compiled(saved, kind).ctypes
+    return _compiled(saved, kind, rounds >= LONG and b"log" in saved).ctypes
 
 
 def _fill_with_logs(table: Any) -> None:
@@ -118,11 +119,11 @@ def _quick_logs(longest: int = 1 << 20) -> Any:
 
 
 @cache  # never emptied: a kernel may hold the pointer, which must stay valid
-def _compiled(saved: bytes, kind: Any) -> Any:
+def _compiled(saved: bytes, kind: Any, looks_up: bool) -> Any:
     pipeline = compiler_with_float_powers()
     options: Any = {"error_model": "numpy", "boundscheck": True, "pipeline_class": pipeline}
     options |= lean_options(allocates=True, for_python=False)
-    inner = restored(saved, numba.njit(**options), _quick_logs() if b"log" in saved else ())
+    inner = restored(saved, numba.njit(**options), _quick_logs() if looks_up else ())
 
     scope = {"__name__": __name__, "kind": kind, "inner": inner, "nan": math.nan}
     exec(compile(_GUARDED.format(fields=", ".join(kind._fields)), __file__, "exec"), scope)

@@ -73,7 +73,7 @@ class CustomPolicy(Policy):
             return CustomRule(make(saved, Node), fault, *flags)
         if difference := _difference(saved, shape, rounds):
             raise ValueError(f"the policy {self._name} is not the same when compiled: {difference}")
-        return CustomRule(callbacks.compiled(saved, Node), fault, *flags)
+        return CustomRule(callbacks.compiled(saved, Node, rounds), fault, *flags)
 
     def _draws(self) -> bool:
         return snapshots.draws(self._snapshot)
@@ -127,7 +127,7 @@ def _raises(saved: bytes, shape: Shape, rounds: int) -> bool:
 def _difference(saved: bytes, shape: Shape, rounds: int) -> str:
     """Where compiled code gives a number that Python does not, in words; empty if nowhere."""
     nodes = list(_trial_nodes(shape, rounds))
-    compiled, python = callbacks.compiled(saved, Node), callbacks.interpreted(saved, Node)
+    compiled, python = callbacks.compiled(saved, Node, rounds), callbacks.interpreted(saved, Node)
     with streams.seeded_compiled(0) as call, streams.seeded_python(0):
         found = call(lambda: [compiled(*node) for node in nodes])
         for node, bound in zip(nodes, found, strict=True):

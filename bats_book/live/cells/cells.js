@@ -22,7 +22,7 @@ code.forEach((cell, place) => {
 const IMPORTS = "import math\nimport numpy as np\nimport bats_core as bats";
 const STARTER = `@bats.policy
 def mine(node):
-    # A node also has variance, prior, depth, height and children, their largest B.
+    # A node also has variance, prior, depth, height and children (their largest B).
     return node.mean + 3 * math.sqrt(math.log(node.parent_visits) / node.visits)`;
 const POLICIES = `${IMPORTS}
 answer = [(name, each._draws()) for name, each in [*globals().items()] if isinstance(each, bats.policies.Policy)]

@@ -41,7 +41,7 @@ def either_way(request, monkeypatch):
 
 def written(body, arguments="node"):
     scope = {"math": math, "np": np, "random": random, "sqrt": math.sqrt, "ucb_v": ucb_v}
-    scope |= {"look": locals, "drawn": {"coin": random.random}}
+    scope |= {"log": math.log, "look": locals, "drawn": {"coin": random.random}}
     exec(f"def helper(x): return x.variance\ndef mine({arguments}): {body}", scope)
     return bats.policy(scope["mine"])
 
@@ -166,8 +166,9 @@ def test_an_error_shows_the_fields_that_the_function_reads():
         bats.search(bats.Tree([0, 1]), written("return sqrt(0.4 - node.visits * node.variance)"), 2)
 
 
-def test_a_compiled_logarithm_is_pythons_to_the_last_digit():
-    rule = written("return math.log(node.total)")._rule(GAME, 10)
+@pytest.mark.parametrize("log", ["math.log", "log"])
+def test_a_long_searchs_logarithm_is_pythons_to_the_last_digit(log):
+    rule = written(f"return {log}(node.total)")._rule(GAME, callbacks.LONG)
     node = Node(0.5, 1.0, 1.0, 1, 1, 1.0, 0.0, 0.0, 0.5)
     counts = [*range(1, 5000), *range(2**20 - 5, 2**20 + 5)]
     for x in *counts, 0.5, 2.5, 1e-300, 1e300, math.inf:
