@@ -74,12 +74,13 @@ def back_up(rule: Any, problem: Problem, state: State, reward: float, last_depth
 
     for player in range(2 if problem.minimax else 1):
         for depth in range(problem.depth, last_depth - 1, -1):
-            p = nodes[path[max(depth - 1, 0)], VISITS]  # the root stands in for its own parent
+            parent = path[max(depth - 1, 0)]  # the root stands in for its own parent
             for node in changed_nodes(problem, path, depth, reads_parent(rule)):
                 if nodes[node, VISITS] > 0 or bounds_unvisited(rule):
                     children = np.inf
                     if reads_children(rule):
                         children = bound_of_children(problem, nodes, node, depth, player)
+                    p = nodes[parent, VISITS]  # read earlier, it makes compiled UCT slower
                     view = seen(problem, nodes, squares, node, p, depth, children, player)
                     nodes[node, BOUND + player] = bound(rule, view)
 
