@@ -7,7 +7,7 @@ It is plain Python, and names no policy: a rule's ``bound(node)`` gives B, as in
 
 from collections.abc import Iterable, Iterator
 from itertools import repeat
-from math import inf
+from math import inf, nan
 from operator import attrgetter
 from random import Random
 from typing import Any
@@ -29,7 +29,7 @@ class Seen:
     _values = attrgetter(*Node._fields)
 
     def __init__(self: Any) -> None:
-        self.children, self.variance = inf, 0.0  # for a rule that does not read them
+        self.children, self.variance = inf, nan  # for a rule that does not read them
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._values(self))
