@@ -14,14 +14,14 @@ from ._support.progress import is_refusal, note_search, progress_bar
 from .games.branch import Branch
 from .games.comparing import place_of
 from .games.referee import CHANGES
-from .games.result import Plan, result
+from .games.result import PATIENCE, Plan, confirm, result
 from .games.rules import CHANCE, FaultyChild, Game
 from .planning import Search
 from .policies.base import Policy, frozen_policy
 from .policies.custom import reads_depth
 
 MAX_ROUNDS = 10**8  # of one call
-CHECK_AT = 0.9  # a search with a clock checks the game after this share of its time
+CHECK_AT = 0.9  # a search with a clock checks the game and the proofs after this share of its time
 GRACE = 0.005  # and has so many seconds past it, for the proofs that are newer than that
 
 
@@ -64,7 +64,7 @@ class Planner:
 
     def run(self, rounds: int | None = None, *, seconds: float | None = None) -> Plan:
         """Search for more rounds or seconds, whichever ends first. The result covers all runs."""
-        rounds, seconds = _budget(rounds, seconds)
+        rounds, seconds = _budget(rounds, seconds, least=0)
         return self._run(self._search.played + rounds, seconds, self._progress)
 
     def play(self, action: Any) -> None:
@@ -105,7 +105,7 @@ class Planner:
                 "chance moves at this state, so there is no move to choose: "
                 "play one of its chance_outcomes() first"
             )
-        search.referee.deadline = search.prover.deadline = deadline = started + seconds
+        search.referee.deadline = deadline = started + seconds
         first = search.played
         bar = progress_bar(last - first if seconds == inf else None, progress)
         reserve = mmap(-1, 2**22 + 512 * len(search.root.actions))  # room for a result, always
@@ -117,9 +117,11 @@ class Planner:
                     search.referee.check_root()
                 self._play_rounds(last, started + CHECK_AT * seconds, bar)
                 search.referee.check(finished=True)
-                self._play_rounds(last, deadline, bar)
-                search.prover.deadline = max(deadline, perf_counter()) + GRACE
-                found = result(search.prover, search.played - first, self._seed)
+                if seconds < inf:
+                    confirm(search.prover, deadline)
+                    self._play_rounds(last, deadline, bar)
+                grace = max(deadline, perf_counter()) + GRACE
+                found = result(search.prover, grace, search.played - first, self._seed)
                 self._put_back()
                 return found
             except BaseException as caught:
@@ -131,7 +133,8 @@ class Planner:
         search, root = self._search, self._search.root
         for _ in range(last - search.played):
             while search.solve and root.is_proved:
-                if search.prover.confirm([root]):
+                search.referee.try_the_range()
+                if search.prover.confirm([root], search.referee.deadline) is not False:
                     return
                 self._is_torn = True
             if perf_counter() >= until:
@@ -168,20 +171,19 @@ class Planner:
             error = impatience
         search.write_counts()
         search.prover.renew()
-        go_on = partial(self._run, last, seconds)
-        vars(error)["plan"] = found = result(
-            search.prover, search.played - first, self._seed, go_on
-        )
+        go_on, soon = partial(self._run, last, seconds), perf_counter() + PATIENCE
+        found = result(search.prover, soon, search.played - first, self._seed, go_on)
+        vars(error)["plan"] = found
         if found.rounds:
             way_on = "" if is_refusal(error) else "resume()"
             note_search(error, "plan", f"{found.rounds:,} rounds", way_on)
         return error
 
 
-def _budget(rounds: int | None, seconds: float | None) -> tuple[int, float]:
+def _budget(rounds: int | None, seconds: float | None, least: int) -> tuple[int, float]:
     if rounds is None and seconds is None:
         raise TypeError("give the search its rounds, or seconds=, or both")
-    rounds = MAX_ROUNDS if rounds is None else checks.integer("rounds", rounds, 1, MAX_ROUNDS)
+    rounds = MAX_ROUNDS if rounds is None else checks.integer("rounds", rounds, least, MAX_ROUNDS)
     return rounds, inf if seconds is None else checks.real("seconds", seconds, 0, inf, "(]")
 
 
@@ -230,7 +232,7 @@ def plan(
             D is refused.
         progress: Show a progress bar once the search has taken two seconds.
     """
-    started, (most, allowed) = perf_counter(), _budget(rounds, seconds)
+    started, (most, allowed) = perf_counter(), _budget(rounds, seconds, least=1)
     planner = Planner(
         state,
         policy,

@@ -129,7 +129,7 @@ def tree(run: Run | GrownTree | Planner, ax: Axes | None = None) -> Axes:
 
     Of a fixed tree, only the levels with up to 1,024 nodes are drawn. A planner's lies on its
     side, and has the first four moves of the expected line and of the most visited ones, with
-    their visits and what is proved.
+    their visits and what is proved. Chance's moves are grey.
     """
     if isinstance(run, Planner):
         picture.draw(run._search.prover, _color(run._search.policy), ax := _axes(ax))

@@ -1,7 +1,7 @@
 """A caller's weights for the moves of a position, checked."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,8 +11,10 @@ from .comparing import place_of
 
 def shares(given: Any, actions: Sequence[Any]) -> list[float]:
     """Each action's share of the weights that ``prior`` has given."""
+    if isinstance(given, Mapping | Iterator):  # a generator's own errors stay what they are
+        given = [*(given.items() if isinstance(given, Mapping) else given)]
     try:
-        pairs = [(a, w) for a, w in (given.items() if isinstance(given, Mapping) else given)]
+        pairs = [(action, weight) for action, weight in given]
     except (TypeError, ValueError):
         wanted = "a dict from actions to weights, or pairs (action, weight)"
         raise TypeError(f"prior must give {wanted}, got {given!r:.200}") from None
@@ -27,7 +29,8 @@ def shares(given: Any, actions: Sequence[Any]) -> list[float]:
         try:
             weights[places[action] if places else place_of(action, actions)] += number
         except (KeyError, TypeError, ValueError):
-            raise ValueError(f"prior gave a weight to {action!r}, which is not legal") from None
+            legal = f"which is not legal at a position whose actions are {actions!r:.200}"
+            raise ValueError(f"prior gave a weight to {action!r}, {legal}") from None
     if not (largest := max(weights)):
         raise ValueError("prior must give some legal action a weight above 0, but all are zero")
     total = sum(weight / largest for weight in weights)  # which cannot overflow

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import pairwise
 from math import inf
+from time import perf_counter
 
 from .branch import UNKNOWN, Branch
 from .comparing import place_of
@@ -16,6 +17,7 @@ from .referee import Referee
 from .rules import CHANCE, ROUNDING
 
 ASKS, LEAST_ASKS = 1000, 30  # for all the finished games of a proof, and for each
+FIRST_LOOK = 0.001  # the most seconds that a solver asks one for, before it leaves it alone
 
 
 class Prover:
@@ -23,87 +25,94 @@ class Prover:
 
     def __init__(self, referee: Referee, solve: bool) -> None:
         self.referee, self.game, self.root, self.solve = referee, referee.game, referee.root, solve
-        self.deadline = inf  # a proof that cannot be confirmed by then is forgotten
         self.stale: list[Branch] = []  # what `renew` goes through, parents before their children
+        self.met = 0  # how many finished games the solver has met
 
     def note(self, path: list[Branch], reward: float) -> None:
         """Take in a round that has reached the end of the game, or that is a puzzle's."""
-        if not path[-1].over and reward > self.root.proof[0]:
+        if not path[-1].over and self.is_a_record(path[1], reward):
             path = self.with_rollout(path)
         end, before, self.stale = path[-1], path[-1].proof, path
-        if not end.over:
-            return
-        if not end.asks:
-            end.proof = reward, reward
-        elif end.proof != (reward, reward):
+        if end.over and not end.asks:
+            end.proof, end.asks = (reward, reward), 1
+            if self.solve:
+                self.met += 1
+                soon = min(perf_counter() + FIRST_LOOK, self.referee.deadline)
+                self.ask([end], ASKS // self.met, soon)
+        elif end.over and end.is_proved and end.proof[0] != reward:
             self.disprove(end)
-        end.asks += 1
-        if self.solve and end.is_proved and not self.game.is_compiled:
-            self.ask(end, LEAST_ASKS)
         if end.proof != before:
             for node in reversed(path[:-1]):
                 if not node.renew_proof():
                     break
 
-    def disprove(self, end: Branch) -> None:
-        end.proof, self.game.is_noisy, self.game.is_puzzle = UNKNOWN, True, False
+    def is_a_record(self, first: Branch, reward: float) -> bool:
+        """Whether a round beats all others, or lets the most visited move draw level."""
+        if first.proof[0] < reward == self.root.proof[0]:
+            return first is self.root.children[_favourite(self.root)]
+        return reward > self.root.proof[0]
 
-    def with_rollout(self, nodes: list[Branch]) -> list[Branch]:
-        """A lone player can play a rollout again, so one that beats all others joins the tree."""
-        nodes = [*nodes]
+    def with_rollout(self, path: list[Branch]) -> list[Branch]:
+        """A lone player can play a rollout again, so a record joins the tree."""
+        path = [*path]
         with suppress(ValueError):  # a game whose actions are random may not offer them again
             for action in self.game.rolled:
-                node = nodes[-1]
-                if not node.actions:
-                    node.open(self.game, depth=len(nodes) - 1)
+                if not (node := path[-1]).actions:
+                    node.open(self.game, depth=len(path) - 1)
                 move = place_of(action, node.actions)
-                nodes.append(node.children[move] or node.build(self.game, move))
-        return nodes
+                path.append(node.children[move] or node.build(self.game, move))
+        return path
 
     def renew(self) -> None:
         for node in reversed(self.stale):
             if node.actions:
                 node.renew_proof()
 
-    def ask(self, end: Branch, asks: int) -> None:
-        """Take a finished game's proof, unless it has paid the same so many times, and again."""
-        asks = max(asks - end.asks, 1)
-        same = self.game.always_pays(end.state, end.proof[0], asks, self.deadline)
-        if same:
-            end.asks += asks
-        elif same is None:
-            end.proof, end.asks = UNKNOWN, 0  # its next visit brings it back
-        else:
-            self.disprove(end)
+    def disprove(self, end: Branch) -> None:
+        """The longer that this noise stayed hidden, the more often all others are asked."""
+        self.game.least_asks = max(self.game.least_asks, ASKS, LEAST_ASKS * end.asks)
+        end.proof, self.game.is_puzzle = UNKNOWN, False
 
-    def confirm(self, tops: Iterable[Branch], above: Iterable[Branch] = ()) -> bool:
-        """Whether the proofs of some nodes stand. ``above`` lie between those and the root."""
-        if self.game.is_compiled:  # OpenSpiel draws only at its moves of chance
-            return True
-        nodes = [node for top in tops for player in (0, 1) for node in _witnesses(top, player)]
-        if not (ends := [*dict.fromkeys(node for node in nodes if node.over)]):
-            return True
-        self.stale = [self.root, *above, *nodes]
-        asks = ASKS if self.game.is_noisy else max(ASKS // len(ends), LEAST_ASKS)
-        has_drawn = self.referee.watch_draws()
-        for end in ends:
-            self.ask(end, asks)
-        for end in ends if has_drawn() else ():  # noise may be too rare to have shown
-            if end.is_proved:
-                has_drawn = self.referee.watch_draws()
-                self.ask(end, asks)
-                if has_drawn():
+    def ask(self, ends: list[Branch], asks: int, deadline: float) -> bool:
+        """Ask each so often, or until it is disproved. False if time or an error ends it."""
+        game, asks = self.game, max(asks, self.game.least_asks, LEAST_ASKS)
+        if game.is_compiled or not (ends := [end for end in ends if end.asks < asks]):
+            return True  # OpenSpiel draws only at its moves of chance
+        with suppress(Exception):
+            for end in ends:
+                if perf_counter() > deadline:
+                    return False
+                has_drawn, payoffs = self.referee.watch_draws(), game.returns(end.state)
+                same = not has_drawn() and game.reward("returns()", payoffs) == end.proof[0]
+                while same and (asked := end.asks + 1) < asks:
+                    if perf_counter() > deadline:
+                        return False
+                    same, end.asks = float(end.state.returns()[0]) == payoffs[0], asked
+                end.asks += 1
+                if not same:
                     self.disprove(end)
-        if not (stand := all(end.is_proved for end in ends)):
-            self.renew()
-        return stand
+            return True
+        return False
 
-    def confirmed_move(self) -> int:
-        """The root's best move, with proofs that stand if it is not the most visited."""
+    def confirm(
+        self, tops: Iterable[Branch], deadline: float, above: Iterable[Branch] = ()
+    ) -> bool | None:
+        """Whether some nodes' proofs stand; None if that is open. ``above`` lead to the nodes."""
+        nodes = [node for top in tops for player in (0, 1) for node in _witnesses(top, player)]
+        ends = [*dict.fromkeys(node for node in nodes if node.over)]
+        self.stale = [self.root, *above, *nodes]
+        is_done = self.ask(ends, ASKS // max(len(ends), 1), deadline)
+        if all(end.is_proved for end in ends):
+            return is_done or None
+        self.renew()
+        return False
+
+    def confirmed_move(self, deadline: float) -> int:
+        """The root's best move. If that is not the most visited, its proof is asked about first."""
         while True:
             moves = self.best_move(self.root), _favourite(self.root)
             nodes = filter(None, (self.root.children[move] for move in moves))
-            if len(set(moves)) == 1 or self.confirm(nodes):
+            if len(set(moves)) == 1 or self.confirm(nodes, deadline) is not False:
                 return moves[0]
 
     def best_move(self, node: Branch) -> int:

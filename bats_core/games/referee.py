@@ -6,9 +6,10 @@ between two. It asks for payoffs only late, once a search is over or nine tenths
 Where a game raises an error at a question, there is no verdict.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
+from functools import cached_property
 from inspect import getclosurevars
 from math import inf
 from pickle import dumps
@@ -26,7 +27,7 @@ from .rules import CHANCE, FaultyChild, Game
 SHARE, LEAST_MOVES = 0.01, 64  # each check plays that share of the search's moves, or so many
 LEAST_LINES = 16  # once the same moves have given positions that are not alike
 LEAST_CROSSINGS = 6  # once some part of the position has changed
-MANY_ASKS = 300
+LEAST_ROLLOUTS, MANY_ASKS = 64, 300
 GENERATORS = Random, np.random.Generator, np.random.RandomState
 EVALUATION = 8  # what a call to evaluate is taken to cost, in moves
 CHANGES = "child(action) changes what it shares with its parent, such as a list: copy that first"
@@ -94,15 +95,31 @@ class Referee:
             self.repeat(lambda: self.cross_two_lines(changed), CHANGES)
         self.game.work = 0
 
-    def watch_draws(self) -> Callable[[], bool]:
-        """A way to tell whether a random generator in sight of the position has drawn since."""
-        near = [*self.kept.parts.values()]
-        for method in self.root.state.child, self.root.state.returns:
+    def try_the_range(self) -> None:
+        """A quick proof can rest on a range that was assumed, so see a few more payoffs."""
+        game = self.game
+        if game.range_is_assumed and game.evaluate is None:
+            for _ in range(LEAST_ROLLOUTS - int(self.root.visits)):
+                if perf_counter() < self.deadline:
+                    game.rollout(self.root.state, 0, self.random)
+
+    @cached_property
+    def generators(self) -> list[Any]:
+        """The random generators that are in sight of the position, or of its methods."""
+        state = self.root.state
+        near = [*self.kept.parts.values(), *type(state).__mro__]
+        for method in state.child, state.returns:
             with suppress(TypeError, ValueError):  # it is no plain function
                 near += *getclosurevars(method).nonlocals.values(), *method.__globals__.values()
-        generators = {id(each): each for each in near if type(each) in GENERATORS}.values()
-        before = _positions(generators)
-        return lambda: _positions(generators) != before
+        for holder in [*near]:  # such as a class or a module of settings
+            with suppress(Exception):
+                near += vars(holder).values()
+        return [*{id(each): each for each in near if type(each) in GENERATORS}.values()]
+
+    def watch_draws(self) -> Callable[[], bool]:
+        """A way to tell whether one of those has drawn since."""
+        before = _positions(self.generators)
+        return lambda: _positions(self.generators) != before
 
     def shares_history(self) -> bool:
         return any(map(self.is_a_move, self.kept.appended()))
@@ -234,7 +251,7 @@ class Referee:
         return payoffs[0] / (self.game.high - self.game.low)
 
 
-def _positions(generators: Iterable[Any]) -> list[Any]:
+def _positions(generators: list[Any]) -> list[Any]:
     """Where some generators stand, and those of `random` and `np.random`."""
     numpys: Any = np.random.get_state(legacy=False)["state"]  # noqa: NPY002
     return [getstate(), numpys.get("pos"), *map(dumps, generators)]

@@ -67,18 +67,24 @@ class Plan:
         return "\n".join([*lines, f"best action: {self.best_action!r}"])
 
 
-def result(prover: Prover, new_rounds: int, seed: int, go_on: Any = None) -> Plan:
+def confirm(prover: Prover, deadline: float) -> tuple[int, bool]:
+    """The best move, and whether the proved moves may be shown as such."""
+    limit = deadline if prover.solve else min(deadline, perf_counter() + PATIENCE)
+    while True:
+        move = prover.confirmed_move(deadline)
+        proved = (node for node in prover.root.children if node and node.is_proved)
+        if (stand := prover.confirm(proved, limit)) is not False:
+            return move, bool(stand)
+
+
+def result(prover: Prover, deadline: float, new_rounds: int, seed: int, go_on: Any = None) -> Plan:
     """The search so far."""
-    game, root = prover.game, prover.root
-    move = prover.confirmed_move()
-    prover.deadline = min(prover.deadline, perf_counter() + PATIENCE)
-    while not prover.confirm(node for node in root.children if node and node.is_proved):
-        move = prover.confirmed_move()
+    game, root, (move, shows_proofs) = prover.game, prover.root, confirm(prover, deadline)
     rows = []
     for node in root.children:
         n = int(node.visits) if node else 0
         mean = game.payoff(node.total / n, root.player) if n else nan
-        is_proved = node and node.is_proved
+        is_proved = shows_proofs and node and node.is_proved
         rows.append((n, mean, game.exact_payoff(node.proof[0], root.player) if is_proved else None))
     line, node = list[Any](), root
     while node and node.is_searched:

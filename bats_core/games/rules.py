@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from copy import copy
 from itertools import islice
 from random import Random
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -46,13 +45,13 @@ class Game:
         self.work = 0  # in calls to `child`: the referee's checks may add a share of it
         self.rolled: list[Any] = []  # the actions of the last rollout, in a puzzle
         self._opponent = False  # whether player 1 has been seen to move
-        self.is_noisy = False  # whether a payoff has been seen to vary
-        self.is_puzzle = True  # until either has, or chance has moved
+        self.is_puzzle = True  # until it has, or chance has, or a payoff has varied
+        self.least_asks = 0  # for a finished game to count in a proof, once a payoff has varied
         self._sum: float | None = None  # of the two payoffs
         described = state.get_game() if hasattr(state, "get_game") else None
         self.players = _ask(described, "num_players", 2)  # a second may turn up at any move
         _check_kind(_ask(described, "get_type", None), self.players)
-        self._range_is_assumed = reward_range is None and not hasattr(described, "min_utility")
+        self.range_is_assumed = reward_range is None and not hasattr(described, "min_utility")
         if reward_range is None:
             low, high = USUAL_RANGE
             reward_range = _ask(described, "min_utility", low), _ask(described, "max_utility", high)
@@ -71,7 +70,7 @@ class Game:
     def after_a_move(self) -> "Game":
         game = copy(self)
         game.max_moves -= self.has_length
-        game.is_puzzle = not (self._opponent or self.is_noisy)  # chance may have had its last move
+        game.is_puzzle = not (self._opponent or self.least_asks)  # chance may be done
         return game
 
     def own(self, state: Any) -> Any:
@@ -142,30 +141,13 @@ class Game:
         while not state.is_terminal():
             _, outcomes, odds = self.turn(state, depth, lists=False)
             if not odds:
-                return self._reward("evaluate", self.evaluation(state))
+                return self.reward("evaluate", self.evaluation(state))
             state, depth = self.child(state, random.choices(outcomes, odds)[0]), depth + 1
         return self.final_reward(state)
 
     def final_reward(self, state: Any) -> float:
         """The reward of a finished game."""
-        return self._reward("returns()", self.returns(state))
-
-    def always_pays(self, state: Any, reward: float, asks: int, deadline: float) -> bool | None:
-        """Whether a finished game gives this reward each time. None after an error, or too late."""
-        first = None
-        try:
-            for _ in range(asks):
-                if perf_counter() > deadline:
-                    return None
-                if first is None:
-                    first = self.returns(state)
-                    if self._reward("returns()", first) != reward:
-                        return False
-                elif float(state.returns()[0]) != first[0]:
-                    return False
-        except Exception:
-            return None
-        return True
+        return self.reward("returns()", self.returns(state))
 
     def returns(self, state: Any) -> list[float]:
         given = state.returns()
@@ -180,7 +162,7 @@ class Game:
             raise TypeError(f"evaluate must give a list of each player's payoff, got {given!r}")
         return payoffs
 
-    def _reward(self, source: str, payoffs: list[float]) -> float:
+    def reward(self, source: str, payoffs: list[float]) -> float:
         """Each player's payoff as a reward in [0, 1]."""
         if len(payoffs) > 2:
             raise ValueError(f"{_CROWD.format(len(payoffs))}: {source} gave {payoffs}")
@@ -205,7 +187,7 @@ class Game:
         total, error = first + second, 1e-6 * max(self.high - self.low, abs(first))
         if self._sum is None and math.isfinite(total):
             self._sum = next((usual for usual in (0, 1) if abs(total - usual) <= error), total)
-            if self._range_is_assumed and self._sum == 1:  # a win scores 1, and a loss nothing
+            if self.range_is_assumed and self._sum == 1:  # a win scores 1, and a loss nothing
                 self.low = 0.0
         elif self._sum is None or not abs(total - self._sum) <= error:
             earlier = "" if self._sum is None else f", after a sum of {self._sum:g}"

@@ -120,7 +120,7 @@ def test_a_planners_tree_shows_moves_visits_and_proofs():
     assert boxes(planner) == ["all: 0"]
     short, long = planner.run(60).visits
     shown = boxes(planner)
-    assert {"all: 60", f"$x^$: {short} [-0.5]", f"a very l…: {long}"} <= set(shown)
+    assert {"all: 60", f"$x^$: {short} [-0.5]", f"a very long…: {long}"} <= set(shown)
     planner.play("$x^$")
     assert boxes(planner) == ["all: " + str(short)]
 
@@ -144,3 +144,12 @@ def test_a_lucky_payoff_is_not_drawn_as_a_proof():
     planner.run(20)
     shown = "".join(boxes(planner))
     assert "a: " in shown and "[" not in shown
+
+
+def test_long_names_keep_what_tells_them_apart_and_missing_moves_are_counted():
+    planner = bats.Planner(
+        Written((0, {f"Move(row=0, column={k})": 0 for k in range(30)})), bats.UCT()
+    )
+    planner.run(30)
+    assert len(set(boxes(planner))) == picture.NODES + 1
+    assert bats.plots.tree(planner, Figure().subplots()).get_xlabel().endswith("not shown: 8")

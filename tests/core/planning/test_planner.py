@@ -17,7 +17,7 @@ from toy_games import POLICIES, Nim, Written, altered
 import bats_core as bats
 from bats_core import planner as planners
 from bats_core import planning
-from bats_core.games import referee, result, rules
+from bats_core.games import proofs, referee, result
 
 UCT = bats.UCT()
 
@@ -242,7 +242,7 @@ def test_a_policy_sees_the_variance_of_each_players_rewards():
 def clock(monkeypatch):
     """It stands still, but for a second that the slow methods of a game each take."""
     clock = SimpleNamespace(now=0)
-    for module in planners, referee, result, rules:
+    for module in planners, proofs, referee, result:
         monkeypatch.setattr(module, "perf_counter", lambda: clock.now)
 
     def slow(*names):
@@ -284,6 +284,23 @@ def test_the_new_rounds_repeat_a_whole_game_against_a_clock(clock):
         for planner in timed, counted:
             planner.play(found.best_action)
     assert found.rounds > 60
+
+
+@pytest.mark.parametrize("solve", [False, True])
+@pytest.mark.parametrize("seconds", [60, 10**5])
+def test_slow_payoffs_never_cost_the_move_and_with_time_they_show_its_proof(clock, seconds, solve):
+    for seed in range(3):
+        planner = bats.Planner(clock.slow("returns")(5), bats.FlatUCB(), seed=seed, solve=solve)
+        found = planner.run(40, seconds=seconds)
+        again = bats.Planner(Nim(5), bats.FlatUCB(), seed=seed, solve=solve).run(found.rounds)
+        assert found.line == again.line and found.best_action == 2
+        assert found.proved[1] == (1 if solve and seconds > 60 else None)
+
+
+def test_a_run_of_no_rounds_gives_the_search_so_far():
+    planner = bats.Planner(Nim(9), UCT)
+    assert planner.run(0).best_action is None
+    assert repr(planner.run(50)) == repr(planner.run(0))
 
 
 def test_whichever_of_rounds_and_seconds_ends_first_decides(clock):

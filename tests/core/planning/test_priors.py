@@ -128,3 +128,8 @@ def test_bad_weights_are_refused_by_their_cause(given, cause, left):
 def test_a_prior_is_a_function():
     with pytest.raises(TypeError, match="prior must be a function"):
         bats.plan(Nim(9), PUCT, 9, prior={1: 1})
+
+
+def test_an_error_in_a_priors_generator_is_its_own():
+    with pytest.raises(TypeError, match="unsupported operand"):
+        bats.plan(Nim(9), PUCT, 9, prior=lambda state: ((a, a + "") for a in (1, 2)))

@@ -342,7 +342,7 @@ def test_the_checks_do_not_change_the_search_of_a_random_game(name):
         bare = bats.Planner(innocent(name, random.Random(seed)), UCT, seed=seed)._search
         for _ in range(150):
             bare.play_round()
-        unchecked = result(bare.prover, 150, seed)
+        unchecked = result(bare.prover, float("inf"), 150, seed)
         assert (checked.visits, checked.means) == (unchecked.visits, unchecked.means)
 
 

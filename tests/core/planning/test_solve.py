@@ -148,6 +148,51 @@ def test_nor_does_noise_from_a_source_that_cannot_be_seen(solve):
     assert bats.plan(Hidden((0, {"a": 0})), UCT, 5, solve=solve).proved == (None,)
 
 
+@pytest.mark.parametrize("policy", [UCT, bats.FlatUCB(width=0.1)], ids=repr)
+def test_a_solver_does_not_close_a_move_whose_prize_is_rare(policy):
+    for seed in range(6):
+        state = noisy((0, {"risky": None, "safe": -0.999}), 0.02, seed)
+        assert bats.plan(state, policy, 1500, solve=True).visits[0] == 1499
+
+
+class Settings:
+    coins = np.random.default_rng(0)
+
+
+@pytest.mark.parametrize("in_sight", [True, False])
+def test_a_solver_does_not_try_one_noisy_end_after_another_until_one_passes(in_sight):
+    out_of_sight = [[random.Random(0).random]]
+
+    class Lucky(Written):
+        def child(self, action):
+            return Lucky(self.game[1][action])
+
+        def returns(self):
+            if in_sight:
+                return [float(Settings.coins.random() < 1 - 1e-9)]
+            return [float(out_of_sight[0][0]() < 0.99)]
+
+    for seed in range(5):
+        found = bats.plan(Lucky(long_way(0, 0, 9)), UCT, 400, solve=True, seed=seed)
+        assert (found.proved, found.rounds) == ((None, None), 400)
+
+
+def test_a_quick_proof_does_not_hide_a_wrong_range():
+    for seed in range(10):
+        state = Written((0, {"a": (0, {"a": 1, "b": 2}), "b": 1}))
+        with pytest.raises(ValueError, match="outside reward_range"):
+            bats.plan(state, UCT, 100, solve=True, seed=seed)
+
+
+def test_of_two_ways_to_solve_a_puzzle_the_most_visited_is_taken():
+    state = Written(
+        (0, {"sure": long_way(1, 0, 12), "lucky": (0, {"a": long_way(0, 0, 12), "b": 1})})
+    )
+    for seed in range(20):
+        found = bats.plan(state, UCT, 20, seed=seed)
+        assert found.best_action == "sure" or found.visits[0] <= found.visits[1]
+
+
 class Lock(NamedTuple):
     """Random digits open it once in 256 tries. Otherwise each wrong digit pays a little."""
 
