@@ -12,7 +12,7 @@ import numpy as np
 
 from bats_core import BAST, UCT, Tree, exponential, plots
 from bats_core.fixed import fast, loop, state
-from bats_core.fixed.search import MAX_ROUNDS, Request, checked_request
+from bats_core.fixed.search import MAX_ROUNDS, Request
 from bats_core.growing import loop as growing
 from bats_core.policies import node
 from bats_core.policies.tables import fill_table
@@ -36,7 +36,7 @@ def _blank(depth: str, minimax: str) -> Tree:
 
 def _request(python: str, settings: dict[str, str], rounds: int = 0) -> Request:
     tree = _blank(settings.get("depth", "2"), settings.get("minimax", "false"))
-    return checked_request(tree, menu.evaluate(python, EXAMPLE | settings), rounds)
+    return Request(tree, menu.evaluate(python, EXAMPLE | settings), rounds)
 
 
 def _axes(python: str) -> dict[str, list[str]]:
@@ -96,7 +96,7 @@ def _tree(python: str, depths: range, given: bool) -> dict[str, Any]:
         return menu.evaluate(python, settings)
 
     def problem(settings: dict[str, str]) -> Any:
-        whole = checked_request(tree(settings["depth"]), UCT(), 0).problem
+        whole = Request(tree(settings["depth"]), UCT(), 0).problem
         return whole._replace(values=np.zeros(len(whole.values)))
 
     steps = [*map(str, depths)]
@@ -116,7 +116,7 @@ def _seedling(settings: dict[str, str]) -> growing.Growth:
 def _exports() -> dict[str, Any]:
     """Each function that a page calls, with arguments of the types that it passes."""
     floats, words = np.zeros(1), np.zeros(4, np.uint64)
-    problem = checked_request(Tree([0, 1]), BAST(exponential(1)), 0).problem._replace(values=floats)
+    problem = Request(Tree([0, 1]), BAST(exponential(1)), 0).problem._replace(values=floats)
     exports: dict[str, Any] = {
         "seed": (pcg.seed, (words, words)),
         "uniforms": (pcg.uniforms, (words, floats)),

@@ -1,7 +1,6 @@
 """One search: check the request, then feed the loop with random draws, a chunk at a time."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from inspect import isfunction
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._support import checks, streams
-from .._support.checks import Floats, Ints
+from .._support.checks import Floats
 from .._support.compiled import COMPILING, kernel
 from .._support.progress import progress_bar
 from ..policies.base import Policy, Shape, frozen_policy, with_views
@@ -35,16 +34,29 @@ MAX_CHECKPOINTS = 10**7
 _TINY = Tree([0, 0])  # its state has the types that compiling needs
 
 
-@dataclass(frozen=True, eq=False)
 class Request:
-    """A search's checked arguments, all but the seed."""
+    """A search's arguments, all but the seed. Bad ones are refused before any work starts."""
 
-    tree: Tree
-    policy: Policy
-    checkpoints: Ints
-    ties: str
-    trajectory: bool
-    check_bounds: bool
+    def __init__(
+        self,
+        tree: Tree,
+        policy: Policy,
+        rounds: int,
+        ties: str | None = None,
+        checkpoints: Sequence[int] | None = None,
+        trajectory: bool = False,
+        check_bounds: bool = False,
+    ) -> None:
+        if not isinstance(tree, Tree):
+            raise TypeError(f"tree must be a Tree, such as Tree(means), got {type(tree).__name__}")
+        self.tree, self.policy = tree, frozen_policy(policy)
+        self.trajectory = checks.flag("trajectory", trajectory)
+        if trajectory:
+            checks.integer("rounds, with a trajectory,", rounds, 0, MAX_TRAJECTORY)
+        rounds = checks.integer("rounds", rounds, 0, MAX_ROUNDS)
+        self.checkpoints = np.array(sorted({*_marks(checkpoints, rounds), rounds}), np.int64)
+        self.ties = checks.choice("ties", tree.ties if ties is None else ties, TIES)
+        self.check_bounds = checks.flag("check_bounds", check_bounds)
 
     @property
     def rounds(self) -> int:
@@ -146,46 +158,14 @@ class Request:
         return Run(*asked, **fields, _nodes=source, _ties=self.ties)
 
 
-def _usual_checkpoints(rounds: int) -> list[int]:
-    """10, 20, ..., 100, 200, and so on."""
-    marks: list[int] = []
-    step = 10
-    while step < rounds:
-        marks += range(step, min(10 * step, rounds), step)
-        step *= 10
-    return marks
-
-
-def checked_request(
-    tree: Tree,
-    policy: Policy,
-    rounds: int,
-    ties: str | None = None,
-    checkpoints: Sequence[int] | None = None,
-    trajectory: bool = False,
-    check_bounds: bool = False,
-) -> Request:
-    """Refuse bad arguments before any work starts."""
-    if not isinstance(tree, Tree):
-        raise TypeError(f"tree must be a Tree, such as Tree(means), got {type(tree).__name__}")
-    policy = frozen_policy(policy)
-    if checks.flag("trajectory", trajectory):
-        checks.integer("rounds, with a trajectory,", rounds, 0, MAX_TRAJECTORY)
-    rounds = checks.integer("rounds", rounds, 0, MAX_ROUNDS)
+def _marks(checkpoints: Sequence[int] | None, rounds: int) -> list[int]:
+    """The checkpoints that were asked for, or else 10, 20, ..., 100, 200, and so on."""
     if checkpoints is None:
-        marks = _usual_checkpoints(rounds)
-    elif np.ndim(checks.not_too_long("checkpoints", checkpoints, MAX_CHECKPOINTS)) != 1:
+        steps = (10**power for power in range(1, len(str(rounds))))
+        return [t for step in steps for t in range(step, min(10 * step, rounds), step)]
+    if np.ndim(checks.not_too_long("checkpoints", checkpoints, MAX_CHECKPOINTS)) != 1:
         raise TypeError(f"checkpoints must be a sequence of rounds, got {checkpoints!r}")
-    else:
-        marks = [checks.integer("each of checkpoints", t, 0, rounds) for t in checkpoints]
-    return Request(
-        tree,
-        policy,
-        np.array(sorted({*marks, rounds}), np.int64),
-        checks.choice("ties", tree.ties if ties is None else ties, TIES),
-        bool(trajectory),
-        checks.flag("check_bounds", check_bounds),
-    )
+    return [checks.integer("each of checkpoints", t, 0, rounds) for t in checkpoints]
 
 
 def search(
@@ -216,7 +196,7 @@ def search(
         check_bounds: Compare every B with its node's value, in every round.
         progress: Show a progress bar once the search has taken two seconds.
     """
-    request = checked_request(tree, policy, rounds, ties, checkpoints, trajectory, check_bounds)
+    request = Request(tree, policy, rounds, ties, checkpoints, trajectory, check_bounds)
     seed = checks.seed(seed)
     request.compile()
     with progress_bar(request.rounds, progress) as bar:

@@ -15,7 +15,7 @@ from .._support.progress import progress_bar
 from ..policies.base import Policy, Shape
 from ..trees import Tree
 from .run import Run
-from .search import Request, checked_request
+from .search import Request
 
 KEPT_NODES = 1 << 22  # a sweep keeps its node statistics up to this many nodes in all: 100 MB
 MAX_SEEDS = 10**6
@@ -128,7 +128,7 @@ def sweep(
 
     The other arguments are those of :func:`search`.
     """
-    request = checked_request(tree, policy, rounds, ties, checkpoints, trajectory, check_bounds)
+    request = Request(tree, policy, rounds, ties, checkpoints, trajectory, check_bounds)
     listed = seed_list(seeds, seed)
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError(f"executor must be a concurrent.futures.Executor, got {executor!r}")

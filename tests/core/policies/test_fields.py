@@ -11,7 +11,7 @@ from naive import Naive
 import bats_core as bats
 from bats_core._support import callbacks
 from bats_core.fixed import sweep as sweeping
-from bats_core.fixed.search import checked_request
+from bats_core.fixed.search import Request
 from bats_core.policies.base import Shape, game_rule
 from bats_core.policies.node import Node
 
@@ -154,7 +154,7 @@ def test_a_helper_sees_the_variance():
 @pytest.mark.parametrize("minimax", [False, True])
 def test_only_a_policy_that_reads_the_variance_keeps_squares(minimax):
     def size(policy):
-        state = checked_request(tree, policy, 1).start()
+        state = Request(tree, policy, 1).start()
         return sum(array.nbytes for array in state if array is not None)
 
     tree = bats.Tree(np.zeros(256), minimax=minimax)
