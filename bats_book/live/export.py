@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bats_core import BAST, UCT, Tree, exponential, plots
-from bats_core.fixed import fast, loop, state
+from bats_core.fixed import fast, loop, score
 from bats_core.fixed.search import MAX_ROUNDS, Request
 from bats_core.growing import loop as growing
 from bats_core.policies import node
@@ -145,7 +145,7 @@ def main() -> None:
         "wasm": base64.b64encode(module).decode(),  # inline, since file:// forbids fetch
         "signatures": signatures,
         "columns": {"VISITS": node.VISITS, "TOTAL": node.TOTAL, "BOUND": node.BOUND}
-        | {"PSEUDO_REGRET": state.PSEUDO_REGRET, "HITTING_TIME": state.HITTING_TIME}
+        | {"PSEUDO_REGRET": score.PSEUDO_REGRET, "HITTING_TIME": score.HITTING_TIME}
         | {"PARENT": growing.PARENT, "DEPTH": growing.DEPTH, "SIZE": growing.SIZE},
         "colors": plots.COLORS,
         "steps": STEPS,

@@ -4,17 +4,10 @@ import numpy as np
 
 from .._support.compiled import formula
 from ..policies.node import BOUND, VISITS
-from .state import (
-    FIRST_VIOLATION,
-    HITTING_TIME,
-    MARGIN,
-    PSEUDO_REGRET,
-    READINGS,
-    REGRET,
-    Problem,
-    State,
-    changed_nodes,
-)
+from .state import Problem, State, changed_nodes
+
+# The entries of a search's score. A round of 0 stands for "not yet".
+REGRET, PSEUDO_REGRET, HITTING_TIME, MARGIN, FIRST_VIOLATION, READINGS = range(6)
 
 
 @formula

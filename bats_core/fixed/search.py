@@ -16,16 +16,8 @@ from ..policies.node import BOUND
 from ..trees import TIES, Tree
 from . import loop
 from .run import Run, recommend
-from .state import (
-    FIRST_VIOLATION,
-    HITTING_TIME,
-    MARGIN,
-    PSEUDO_REGRET,
-    READINGS,
-    REGRET,
-    Problem,
-    State,
-)
+from .score import FIRST_VIOLATION, HITTING_TIME, MARGIN, PSEUDO_REGRET, READINGS, REGRET
+from .state import Problem, State
 
 CHUNK, PLAIN_CHUNK = 1 << 15, 1 << 7  # rounds between two looks at progress and errors
 MAX_ROUNDS = 2**53  # counts are floats

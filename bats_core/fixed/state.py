@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 from .._support.checks import Floats, Ints
 from .._support.compiled import formula
 
-# The entries of a search's score. A round of 0 stands for "not yet".
-REGRET, PSEUDO_REGRET, HITTING_TIME, MARGIN, FIRST_VIOLATION, READINGS = range(6)
 # The tie rules, in the order of `trees.TIES`.
 RANDOM, FIRST, LAST = range(3)
 
@@ -33,7 +31,7 @@ class State(NamedTuple):
     nodes: Floats  # [N, the columns of `policies/node.py`]
     squares: Floats | None  # [N]: the sum of the rewards' squares, if the rule reads the variance
     path: Ints  # [D + 1]: this round's nodes
-    score: Floats  # [6]
+    score: Floats  # [the entries of `score.py`]
     readings: Floats  # [checkpoints, 2]: the regret and the pseudo-regret
     jumps: NDArray[np.uint32]  # [the inner nodes]; only `fast.py` uses them
 
