@@ -17,7 +17,7 @@ import numpy as np
 
 from .arithmetic import adapted
 from .compiled import COMPILING, formula, kernel, rarely
-from .snapshots import restored, restored_as_if_compiled
+from .snapshots import restored
 
 if COMPILING:
     import numba
@@ -43,7 +43,7 @@ def can_compile() -> bool:
 
 def interpreted(saved: bytes, kind: Any) -> Callable[..., float]:
     """A callback for Python alone, with the same arithmetic as a compiled one."""
-    function = restored_as_if_compiled(saved)
+    function = restored(saved, adapt=True)
 
     def guarded(*fields: Any) -> float:
         try:
@@ -85,7 +85,7 @@ def outcome(saved: bytes, record: Any) -> str:
         with np.errstate(all="raise"):
             if function(record) is None:
                 return "it returns nothing. Is a `return` missing?"
-        return f"it returns {_call(restored_as_if_compiled(saved), record)!r}"
+        return f"it returns {_call(restored(saved, adapt=True), record)!r}"
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         own = [at for at in frames if at.filename == function.__code__.co_filename]

@@ -42,14 +42,12 @@ def snapshot(function: FunctionType) -> bytes:
     raise TypeError(f"the policy {function.__name__} cannot be compiled: {cause}")
 
 
-def restored(saved: bytes, wrap: Any = None, swaps: Any = ()) -> Any:
-    """A snapshot as a function. ``wrap`` decorates it and its helpers; ``swaps`` are (old, new)."""
-    return _Copier(wrap, swaps).function(pickle.loads(saved))
+def restored(saved: bytes, wrap: Any = None, swaps: Any = (), adapt: bool = False) -> Any:
+    """A snapshot as a function. ``wrap`` decorates it and its helpers; ``swaps`` are (old, new).
 
-
-def restored_as_if_compiled(saved: bytes) -> Any:
-    """A snapshot as a plain function that has compiled code's arithmetic."""
-    return _Copier(adapt=True).function(pickle.loads(saved))
+    With ``adapt``, it has compiled code's arithmetic.
+    """
+    return _Copier(wrap, swaps, adapt).function(pickle.loads(saved))
 
 
 @cache
