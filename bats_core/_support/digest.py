@@ -15,8 +15,5 @@ def fingerprint(*parts: Any) -> str:
 
 def source_digest(*patterns: str, folder: Path = CORE) -> str:
     """A fingerprint of the files that match, whatever their line endings."""
-    digest = hashlib.sha256()
-    for pattern in patterns:
-        for path in sorted(folder.glob(pattern), key=Path.as_posix):
-            digest.update(path.name.encode() + path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:16]
+    paths = (path for each in patterns for path in sorted(folder.glob(each), key=Path.as_posix))
+    return fingerprint(*((path.name, path.read_text("latin-1")) for path in paths))
