@@ -369,13 +369,11 @@ def maximize(
     call ``error.optimizer.widen`` first, and that reward is kept too.
 
     Args:
-        f: Takes an array of shape (dims,) and returns one reward.
-        bounds: A pair (low, high) for each dimension.
+        f: Takes an array of shape (dims,) and returns one reward. No seed fixes its noise.
         budget: The number of calls to ``f``.
-        policy: As for :class:`Optimizer`.
-        reward_range: The least and the greatest reward possible, noise included.
-        seed: As for :class:`Optimizer`. The noise of ``f`` is its own.
         progress: Show a progress bar once the search has taken two seconds.
+
+    The other arguments are those of :class:`Optimizer`.
     """
     optimizer = Optimizer(bounds, policy=policy, reward_range=reward_range, seed=seed)
     return optimizer.run(f, budget, progress=progress)

@@ -161,16 +161,8 @@ def policy(function: Callable[[Any], float]) -> Policy:
     ``search``, ``sweep`` and ``plan`` take it. The first two compile it, so it keeps to numbers,
     ``math``, NumPy and other such functions. Each search reads the constants that it uses afresh,
     and the search's seed fixes what it draws from ``random`` or ``np.random``. An unvisited node
-    has B = inf. Its argument has these attributes:
-
-    - ``mean``, ``visits`` and ``parent_visits``: X, n and p, all floats;
-    - ``total`` and ``variance``: the rewards' sum, and their mean square less X squared;
-    - ``prior``: P, which is 1 / K among K moves, unless ``plan`` was given a prior;
-    - ``depth`` and ``height``: the levels above and below it, so a leaf has height 0;
-    - ``children``: the children's largest B, and inf at a leaf.
-
-    With an opponent it is called for each player. The minimizer sees a reward x as 1 - x, and
-    ``children`` is the smallest B at the other player's nodes.
+    has B = inf. :doc:`The manual <policies>` lists the attributes of its argument, and says what an
+    opponent sees.
 
     >>> @bats.policy
     ... def my_bound(node):
