@@ -169,7 +169,6 @@ def grow(
     if not callable(f):
         raise TypeError(f"f must be a function from [0, 1] to [0, 1], got {f!r}")
     exact = checks.choice("rewards", rewards, REWARDS) == "exact"
-    checks.flag("progress", progress)
     policy = loop.checked_policy(policy)
     rounds, seed = checks.integer("rounds", rounds, 0, MAX_ROUNDS), checks.seed(seed)
     g = loop.plant(
