@@ -20,7 +20,6 @@ from . import loop, readings, recommendation, storage
 FIRST_ROOM = 128  # rounds; the room doubles whenever it runs out
 MAX_DIMENSIONS = 10_000  # each costs about 12 kB before the first evaluation
 MAX_BUDGET = 2**63  # room is taken as it is needed, so a huge budget means "until Ctrl-C"
-SAVED = ("bounds", "reward_range", "policy", "seed", "asked", "expanded", "rewards")
 
 
 @dataclass(frozen=True, eq=False)
@@ -309,7 +308,7 @@ class Optimizer:
     def load(cls, path: storage.FilePath) -> "Optimizer":
         """Read what :meth:`save` wrote. The search goes on exactly as the saved one would."""
         try:
-            return cls._restored(storage.read(path, SAVED))
+            return cls._restored(storage.read(path))
         except (TypeError, ValueError, OverflowError, RecursionError) as error:
             raise ValueError(f"cannot load a search from {path}: {error}") from None
 

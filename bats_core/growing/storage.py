@@ -4,12 +4,12 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 FORMAT = "bats-book optimizer"
 VERSION = 1
+REQUIRED = ("bounds", "reward_range", "policy", "seed", "asked", "expanded", "rewards")
 
 FilePath = str | os.PathLike[str]
 
@@ -35,8 +35,8 @@ def write(path: FilePath, fields: dict[str, Any]) -> None:
             draft.unlink()
 
 
-def read(path: FilePath, names: Sequence[str]) -> dict[str, Any]:
-    """The file's fields, which must include ``names``."""
+def read(path: FilePath) -> dict[str, Any]:
+    """The file's fields, which include the required ones."""
     fields = json.loads(Path(path).read_bytes())
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise ValueError(f'it was not written by Optimizer.save: "format" is not "{FORMAT}"')
@@ -44,6 +44,6 @@ def read(path: FilePath, names: Sequence[str]) -> dict[str, Any]:
         raise ValueError(
             f"it has version {fields.get('version')!r}, and this release reads version {VERSION}"
         )
-    if missing := [name for name in names if name not in fields]:
+    if missing := [name for name in REQUIRED if name not in fields]:
         raise ValueError(f"it lacks {', '.join(map(json.dumps, missing))}")
     return fields
