@@ -1,7 +1,7 @@
 """`plan` and `Planner`: when a search stops, what it keeps, and how it survives an error."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from functools import partial
 from math import inf
 from mmap import mmap
@@ -55,7 +55,7 @@ class Planner:
         self._search = Search(game, root, policy, Random(self._seed), solve, earlier=0)
         self._draws: list[Any] = []  # where the policy's random streams stand
         self._is_torn = False  # whether an error has left some B to renew
-        self._is_for_once = False
+        self._is_for_once = False  # as in `plan`, where the tree need not outlive the search
 
     @property
     def state(self) -> Any:
@@ -93,7 +93,7 @@ class Planner:
 
     def _seeded(self) -> AbstractContextManager[Any]:
         draws = self._search.policy._draws()
-        return streams.seeded_python(self._seed, self._draws) if draws else nullcontext()
+        return streams.seeded(self._seed, draws, compiled=False, left_at=self._draws)
 
     def _run(self, last: int, seconds: float, progress: bool) -> Plan:
         """Play until round ``last`` of all. Any exception carries the search so far."""

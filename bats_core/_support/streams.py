@@ -31,11 +31,13 @@ def _seed_compiled(for_numpy: int, for_random: int) -> None:
     random.seed(for_random)
 
 
-def seeded(seed: int, draws: bool, compiled: bool) -> AbstractContextManager[Caller]:
+def seeded(
+    seed: int, draws: bool, compiled: bool, left_at: list[Any] | None = None
+) -> AbstractContextManager[Caller]:
     """A way to call a policy, under which the seed fixes the numbers that it draws, if any."""
     if not draws:
         return nullcontext(operator.call)
-    return seeded_compiled(seed) if compiled else seeded_python(seed)
+    return seeded_compiled(seed) if compiled else seeded_python(seed, left_at)
 
 
 @contextmanager

@@ -117,7 +117,7 @@ class Prover:
 
     def best_move(self, node: Branch) -> int:
         """The most visited move, or in its place one that is proved to be better."""
-        worths, ranks, chosen = node.worths(node.player), _ranks(node), _favourite(node)
+        worths, ranks = node.worths(node.player), _ranks(node)
         if node.player == CHANCE:
             return max(range(len(ranks)), key=lambda move: (node.priors[move], ranks[move]))
         if self.solve or self.game.is_puzzle:
@@ -126,6 +126,8 @@ class Prover:
             chosen = max(node.open_moves(), key=ranks.__getitem__, default=surest)
             if worths[surest][0] > max(ranks[chosen][1], worths[chosen][0]) + ROUNDING:
                 chosen = surest
+        else:
+            chosen = ranks.index(max(ranks))
         while better := _proved_better(worths, chosen):
             chosen = max(better, key=ranks.__getitem__)
         return chosen

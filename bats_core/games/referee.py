@@ -27,7 +27,8 @@ from .rules import CHANCE, FaultyChild, Game
 SHARE, LEAST_MOVES = 0.01, 64  # each check plays that share of the search's moves, or so many
 LEAST_LINES = 16  # once the same moves have given positions that are not alike
 LEAST_CROSSINGS = 6  # once some part of the position has changed
-LEAST_ROLLOUTS, MANY_ASKS = 64, 300
+LEAST_ROLLOUTS = 64  # before a proof may end a search whose range was assumed
+MANY_ASKS = 300
 GENERATORS = Random, np.random.Generator, np.random.RandomState
 EVALUATION = 8  # what a call to evaluate is taken to cost, in moves
 CHANGES = "child(action) changes what it shares with its parent, such as a list: copy that first"
@@ -44,6 +45,7 @@ class Referee:
         self.game, self.root, self.random = game, root, Random(0)
         self.lines, self.least_lines = 0, 1  # how many a check has played, and must
         self.deadline = inf
+        self.rollouts = 0  # that `try_the_range` has played
         self.repeated: set[Branch] = set()  # the nodes whose twin has come out alike
         # OpenSpiel's own `child` works on a clone, and a deep copy would load its game again.
         is_safe = getattr(root.state.child, "__module__", "") == "pyspiel"
@@ -99,9 +101,10 @@ class Referee:
         """A quick proof can rest on a range that was assumed, so see a few more payoffs."""
         game = self.game
         if game.range_is_assumed and game.evaluate is None:
-            for _ in range(LEAST_ROLLOUTS - int(self.root.visits)):
-                if perf_counter() < self.deadline:
-                    game.rollout(self.root.state, 0, self.random)
+            needed = LEAST_ROLLOUTS - self.root.visits
+            while self.rollouts < needed and perf_counter() < self.deadline:
+                game.rollout(self.root.state, 0, self.random)
+                self.rollouts += 1
 
     @cached_property
     def generators(self) -> list[Any]:

@@ -79,7 +79,8 @@ def confirm(prover: Prover, deadline: float) -> tuple[int, bool]:
 
 def result(prover: Prover, deadline: float, new_rounds: int, seed: int, go_on: Any = None) -> Plan:
     """The search so far."""
-    game, root, (move, shows_proofs) = prover.game, prover.root, confirm(prover, deadline)
+    game, root = prover.game, prover.root
+    move, shows_proofs = confirm(prover, deadline)
     rows = []
     for node in root.children:
         n = int(node.visits) if node else 0
@@ -88,7 +89,9 @@ def result(prover: Prover, deadline: float, new_rounds: int, seed: int, go_on: A
         rows.append((n, mean, game.exact_payoff(node.proof[0], root.player) if is_proved else None))
     line, node = list[Any](), root
     while node and node.is_searched:
-        line.append(node.actions[move := prover.best_move(node) if line else move])
+        if node is not root:
+            move = prover.best_move(node)
+        line.append(node.actions[move])
         node = node.children[move]
     best = line[0] if line else None
     visits, means, proved = zip(*rows, strict=True)
