@@ -1,5 +1,6 @@
 """What a search reports as proved, and what `solve=True` makes of it, against exact play."""
 
+import math
 import os
 import random
 from typing import NamedTuple
@@ -175,6 +176,29 @@ def test_a_solver_does_not_try_one_noisy_end_after_another_until_one_passes(in_s
     for seed in range(5):
         found = bats.plan(Lucky(long_way(0, 0, 9)), UCT, 400, solve=True, seed=seed)
         assert (found.proved, found.rounds) == ((None, None), 400)
+
+
+def test_noise_that_stayed_hidden_for_long_has_the_other_ends_asked_for_longer():
+    lapses = iter([200, 2000])  # the ask at which each end first pays less
+
+    class Lapsing(Written):
+        asks = 0
+
+        def child(self, action):
+            end = Lapsing(0)
+            end.lapse = next(lapses, 0)
+            return end
+
+        def returns(self):
+            self.asks += 1
+            return [float(self.asks != self.lapse)]
+
+    state = Lapsing((0, {"a": 0, "b": 0}))
+    search = bats.Planner(state, UCT, solve=True, reward_range=(0, 2))._search
+    for _ in range(2):
+        search.play_round()
+        search.prover.confirm([search.root], deadline=math.inf)
+    assert [end.is_proved for end in search.root.children] == [False, False]
 
 
 def test_a_quick_proof_does_not_hide_a_wrong_range():
