@@ -33,17 +33,6 @@ def _code_of_rarely(_context: Any, builder: Any, _signature: Any, arguments: Any
     return _call(builder, "llvm.expect.i1", condition.type, condition, condition.type(False))
 
 
-def _prefetch(_typing: Any, address: Any) -> Any:
-    """Ask for the memory at an address ahead of its use. A wrong address does no harm."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
-        pointer = builder.inttoptr(arguments[0], ir.IntType(8).as_pointer())
-        read, keep, data = _INT32(0), _INT32(3), _INT32(1)
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), pointer, read, keep, data)
-
-    return types.void(types.uintp), generate
-
-
 class _Pair(types.Type):
     pass
 
@@ -72,6 +61,9 @@ def _part(_typing: Any, both: Any, index: Any) -> Any:
         return builder.extract_element(*arguments)
 
     return types.float64(_PAIR, types.int32), generate
+
+
+part: Any = intrinsic(_part)  # it exists in compiled code only
 
 
 def _as_pair(builder: Any, value: Any, kind: Any) -> Any:
@@ -108,8 +100,3 @@ type_callable(math.sqrt)(lambda _context: lambda x: _PAIR if x == _PAIR else Non
 @lower_builtin(math.sqrt, _Pair)
 def _code_of_sqrt(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
     return _call(builder, "llvm.sqrt.v2f64", _VECTOR, *arguments)
-
-
-# These two exist in compiled code only.
-prefetch: Any = intrinsic(_prefetch)
-part: Any = intrinsic(_part)

@@ -12,17 +12,14 @@ import numpy as np
 
 from .._support.checks import Floats, Ints
 from .._support.compiled import formula, rarely
-from .._support.processor import part, prefetch
+from .._support.processor import part
 from ..policies.base import bound, bounds_unvisited, reads_parent
 from ..policies.node import BOUND, VISITS, count, seen, seen_in_pairs
 from .loop import sample, tie_breaker
-from .score import keep_score, note_margin
+from .score import keep_score, watch_bounds
 from .state import Problem, State
 
 COLUMNS = BOUND + 1  # of a node
-DEEP = 17  # from this depth on, a tree is too large for the processor's cache
-CACHED = 8  # but this many of its levels stay there
-LINE = 64  # the bytes that the processor fetches at a time
 
 at: Any = np.uint64  # as an index, an unsigned number spares the check for a negative one
 signed: Any = np.int64  # it compiles sooner than int
@@ -36,10 +33,7 @@ def twin(rule: Any, problem: Problem) -> Callable[..., None] | None:
 
 
 def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
-    """For any rule: one pass from the leaf up counts the reward and renews B.
-
-    A jump goes all the way to a leaf or a tie, unless the tree is deep and must be fetched ahead.
-    """
+    """For any rule: one pass from the leaf up renews B, and aims each jump at a leaf or a tie."""
     nodes, squares, path = state.nodes, state.squares, state.path
     if nodes.shape[1] != COLUMNS:  # never so; but the compiler now knows the length of a row
         return
@@ -64,7 +58,7 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
                 view = seen(problem, nodes, squares, other, p, depth, below, 0)
                 nodes[other, BOUND] = bound(rule, view)
             others = nodes[other, BOUND]
-            if depth < problem.depth < DEEP:
+            if depth < problem.depth:
                 end = _choose(state, parent, own, others, end, other + state.jumps[other])
             else:
                 end = _choose(state, parent, own, others, node, other)
@@ -76,7 +70,7 @@ def play_upwards(rule: Any, problem: Problem, state: State, draws: Floats, leave
             nodes[0, BOUND] = bound(rule, root)
         keep_score(problem, state, reward)
         if problem.check_bounds:
-            _watch_bounds(problem, state)
+            watch_bounds(problem, state, reads_parent(rule))
 
 
 def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leaves: Ints) -> None:
@@ -111,7 +105,7 @@ def play_in_pairs(rule: Any, problem: Problem, state: State, draws: Floats, leav
             nodes[0, BOUND] = part(bound(rule, root), 0)
         keep_score(problem, state, reward)
         if problem.check_bounds:
-            _watch_bounds(problem, state)
+            watch_bounds(problem, state, reads_parent(rule))
 
 
 @formula
@@ -129,52 +123,14 @@ def _choose(state: State, parent: int, own: float, others: float, end: int, riva
 
 
 @formula
-def _watch_bounds(problem: Problem, state: State) -> None:
-    """Compare B with the value at this round's nodes, and at their siblings."""
-    nodes, values = state.nodes, problem.values
-    least = nodes[0, BOUND] - values[0]
-    for depth in range(problem.depth):
-        left = at(2 * state.path[at(depth)] + 1)
-        right = left + at(1)
-        both = min(nodes[left, BOUND] - values[left], nodes[right, BOUND] - values[right])
-        least = min(least, both)
-    note_margin(state, least)
-
-
-@formula
 def _select(problem: Problem, state: State, draw: float) -> int:
     """Follow the jumps to a leaf. If each goes down one level, ``path`` is then the trajectory."""
     node, step = 0, 0
     tie = min(signed(tie_breaker(problem.ties, draw) * 2**32), 2**32 - 1)  # a bit for each tie
-    fetch_from = CACHED if problem.depth >= DEEP else problem.depth
     while node < len(state.jumps):
-        if step >= fetch_from:
-            _fetch_ahead(problem, state, node, problem.depth - step)
         jump = signed(state.jumps[at(node)])
         if rarely(jump == 0):
             jump, tie = node + 1 + (tie >> 31 & 1), 2 * tie
         node, step = node + jump, step + 1
         state.path[at(step)] = node
     return node
-
-
-@formula
-def _fetch_ahead(problem: Problem, state: State, node: int, height: int) -> None:
-    """Ask for the memory that the rest of this round will need, while the descent goes on.
-
-    The ``width`` descendants of a node at one depth start at ``width * (node + 1) - 1``.
-    """
-    jumps, nodes = state.jumps.ctypes.data, state.nodes.ctypes.data
-    row = 8 * COLUMNS  # bytes
-    for descendant in (15, 30):  # the first and the last, four levels down
-        prefetch(jumps + at(4 * (16 * node + descendant)))
-    if height > 4:  # both ends of the children's rows
-        prefetch(nodes + at(row * (2 * node + 1)))
-        prefetch(nodes + at(row * (2 * node + 3) - 1))
-    elif height == 4:  # all that is left of the tree
-        for width in (2, 4, 8, 16):
-            start = row * (width * (node + 1) - 1)
-            for offset in range(0, row * width + LINE - 8, LINE):
-                prefetch(nodes + at(start + offset))
-        for leaf in (15, 23, 30):
-            prefetch(problem.values.ctypes.data + at(8 * (16 * node + leaf)))

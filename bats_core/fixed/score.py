@@ -29,21 +29,14 @@ def keep_score(problem: Problem, state: State, reward: float) -> None:
 
 @formula
 def watch_bounds(problem: Problem, state: State, reads_parent: bool) -> None:
-    """Compare B with the value wherever this round has changed B."""
-    least = np.inf
+    """Keep the least B minus value so far, and the round in which it first went below 0."""
+    score, least = state.score, state.score[MARGIN]
     for depth in range(problem.depth + 1):
         for node in changed_nodes(problem, state.path, depth, reads_parent):
             value = problem.values[node]
             least = min(least, state.nodes[node, BOUND] - value)
             if problem.minimax:
                 least = min(least, state.nodes[node, BOUND + 1] - (1 - value))
-    note_margin(state, least)
-
-
-@formula
-def note_margin(state: State, margin: float) -> None:
-    """Keep the least B minus value so far, and the round in which it first went below 0."""
-    score = state.score
-    score[MARGIN] = min(score[MARGIN], margin)
-    if score[FIRST_VIOLATION] == 0 and score[MARGIN] < 0:
+    score[MARGIN] = least
+    if score[FIRST_VIOLATION] == 0 and least < 0:
         score[FIRST_VIOLATION] = state.nodes[0, VISITS]

@@ -71,7 +71,7 @@ def test_every_trajectory_matches_the_naive_one(name, ties, rewards, arity, mini
     assert run.pseudo_regret_curve == pytest.approx(np.cumsum(best - means[list(leaves)])[marks])
 
 
-def test_a_tree_deep_enough_to_prefetch_matches_the_naive_one():
+def test_a_deep_tree_matches_the_naive_one():
     tree = bats.Tree.from_function(bats.paper_function, depth=17)
     leaves = [leaf for leaf, _ in Naive(tree.means, "uct").play(300, 0, "random")]
     assert bats.search(tree, bats.UCT(), 300, trajectory=True).trajectory.tolist() == leaves

@@ -40,7 +40,7 @@ TREES = {
     "function": bats.Tree.from_function(bats.paper_function, 10),
     "chain": bats.Tree.chain(7),
     "many ties": bats.Tree(np.random.default_rng(0).integers(0, 3, 64) / 2, "exact"),
-    "prefetched": bats.Tree.from_function(bats.paper_function, fast.DEEP),
+    "deep": bats.Tree.from_function(bats.paper_function, 17),
 }
 RESULTS = "trajectory visits means bounds regret_curve pseudo_regret_curve hitting_time"
 
