@@ -13,8 +13,9 @@ from ._support import checks, streams
 from ._support.progress import is_refusal, note_search, progress_bar
 from .games.branch import Branch
 from .games.comparing import place_of
+from .games.proofs import PATIENCE
 from .games.referee import CHANGES
-from .games.result import PATIENCE, Plan, confirm, result
+from .games.result import Plan, result
 from .games.rules import CHANCE, FaultyChild, Game
 from .planning import Search
 from .policies.base import Policy, frozen_policy
@@ -118,7 +119,7 @@ class Planner:
                 self._play_rounds(last, started + CHECK_AT * seconds, bar)
                 search.referee.check(finished=True)
                 if seconds < inf:
-                    confirm(search.prover, deadline)
+                    search.prover.confirm(deadline)
                     self._play_rounds(last, deadline, bar)
                 grace = max(deadline, perf_counter()) + GRACE
                 found = result(search.prover, grace, search.played - first, self._seed)
@@ -132,9 +133,10 @@ class Planner:
     def _play_rounds(self, last: int, until: float, bar: Any) -> None:
         search, root = self._search, self._search.root
         for _ in range(last - search.played):
-            while search.solve and root.is_proved:
+            if search.solve and root.is_proved:
                 search.referee.try_the_range()
-                if search.prover.confirm([root], search.referee.deadline) is not False:
+                search.prover.confirm(search.referee.deadline)
+                if root.is_proved:
                     return
                 self._is_torn = True
             if perf_counter() >= until:
@@ -157,22 +159,24 @@ class Planner:
     ) -> BaseException:
         """An error, or the fault of ``child`` that lies behind it, with the search so far."""
         search, self._is_torn = self._search, True
+        is_faulty = isinstance(error, FaultyChild)
         try:
-            if isinstance(error, FaultyChild):
-                search.referee.kept.restore()
-            else:
+            if not is_faulty:
                 search.referee.check(finished=False)
                 self._put_back()
         except FaultyChild as fault:
-            search.referee.kept.restore()
+            is_faulty = True
             if isinstance(error, Exception):  # Ctrl-C stays what it is
                 fault.__cause__, error = error, fault
         except KeyboardInterrupt as impatience:
             error = impatience
         search.write_counts()
         search.prover.renew()
-        go_on, soon = partial(self._run, last, seconds), perf_counter() + PATIENCE
-        found = result(search.prover, soon, search.played - first, self._seed, go_on)
+        go_on, until = partial(self._run, last, seconds), perf_counter() + PATIENCE
+        new_rounds = search.played - first
+        found = result(search.prover, -inf if is_faulty else until, new_rounds, self._seed, go_on)
+        if is_faulty or search.referee.shares_history():  # last, since asking makes moves too
+            search.referee.kept.restore()
         vars(error)["plan"] = found
         if found.rounds:
             way_on = "" if is_refusal(error) else "resume()"

@@ -6,8 +6,7 @@ from time import perf_counter
 from typing import Any
 
 from .branch import Branch
-from .proofs import Prover
-from .result import PATIENCE
+from .proofs import PATIENCE, Prover
 from .rules import CHANCE
 
 NODES, LEVELS, LETTERS = 22, 4, 12  # the most that a picture has, and that a move's name has
@@ -40,11 +39,8 @@ def _name(parent: Branch, move: int) -> str:
 
 def draw(prover: Prover, color: str, ax: Any) -> None:
     """The root is on the left, and the line that is expected runs along the top."""
-    root, deadline = prover.root, perf_counter() + PATIENCE
-    stand: bool | None = False
-    while stand is False:
-        shown = outline(prover)
-        stand = prover.confirm((node for node in shown if node.is_proved), deadline, above=shown)
+    root, shown = prover.root, outline(prover)
+    stand = shown and prover.confirm(perf_counter() + PATIENCE, shown)[1]
     player, rows = int(not root.over and root.player == 1), list[Branch]()
     labels = {root: f"all: {root.visits:,.0f}"}
     for node, (parent, move) in shown.items():

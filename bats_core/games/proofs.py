@@ -1,15 +1,18 @@
 """What the tree has proved, and the choice of a move that never goes against it.
 
 A finished game is worth what it pays, and any other position lies between what its children's
-proofs allow. That is sound only if the payoff is always the same. So a finished game is asked again
-before its proof is used, and loses it for good once it pays something else or draws random numbers.
+proofs allow. That is sound only if the payoff is always the same. So the moves to a finished game
+are made again before its proof is used, and it loses that for good once it pays something else or
+draws random numbers.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import pairwise
 from math import inf
 from time import perf_counter
+from typing import Any
 
 from .branch import UNKNOWN, Branch
 from .comparing import place_of
@@ -18,6 +21,7 @@ from .rules import CHANCE, ROUNDING
 
 ASKS, LEAST_ASKS = 1000, 30  # for all the finished games of a proof, and for each
 FIRST_LOOK = 0.001  # the most seconds that a solver asks one for, before it leaves it alone
+PATIENCE = 0.5  # seconds, for the proofs that are only to be shown
 
 
 class Prover:
@@ -37,8 +41,7 @@ class Prover:
             end.proof, end.asks = (reward, reward), 1
             if self.solve:
                 self.met += 1
-                soon = min(perf_counter() + FIRST_LOOK, self.referee.deadline)
-                self.ask([end], ASKS // self.met, soon)
+                self.ask(path, ASKS // self.met, self.referee.deadline, FIRST_LOOK)
         elif end.over and end.is_proved and end.proof[0] != reward:
             self.disprove(end)
         if end.proof != before:
@@ -73,47 +76,61 @@ class Prover:
         self.game.least_asks = max(self.game.least_asks, ASKS, LEAST_ASKS * end.asks)
         end.proof, self.game.is_puzzle = UNKNOWN, False
 
-    def ask(self, ends: list[Branch], asks: int, deadline: float) -> bool:
-        """Ask each so often, or until it is disproved. False if time or an error ends it."""
-        game, asks = self.game, max(asks, self.game.least_asks, LEAST_ASKS)
-        if game.is_compiled or not (ends := [end for end in ends if end.asks < asks]):
+    def ask(self, nodes: list[Branch], share: int, deadline: float, look: float = inf) -> bool:
+        """Make the moves among some nodes again, and ask their ends. False if it is cut short."""
+        game, draws, share = self.game, self.referee.draws, max(share, self.game.least_asks)
+        if game.is_compiled or not (moves := _moves_to_ask(nodes, max(share, LEAST_ASKS))):
             return True  # OpenSpiel draws only at its moves of chance
         with suppress(Exception):
-            for end in ends:
-                if perf_counter() > deadline:
-                    return False
-                has_drawn, payoffs = self.referee.watch_draws(), game.returns(end.state)
-                same = not has_drawn() and game.reward("returns()", payoffs) == end.proof[0]
-                while same and (asked := end.asks + 1) < asks:
-                    if perf_counter() > deadline:
-                        return False
-                    same, end.asks = float(end.state.returns()[0]) == payoffs[0], asked
-                end.asks += 1
-                if not same:
-                    self.disprove(end)
+            asks = (go().returns() if node.over else go() for node, go in _until(deadline, moves))
+            has_drawn = draws(lambda: list(asks))  # watching is slow, so all at once first
+            for node, go in _until(deadline, moves):
+                game.child_draws |= has_drawn and draws(go)  # perhaps only for a serial number
+                if node.over and (
+                    (self.solve and game.child_draws)
+                    or (has_drawn and draws(go().returns))
+                    or self.varies(node, go, share, min(deadline, perf_counter() + look))
+                ):
+                    self.disprove(node)
+                node.asks += 1
             return True
         return False
 
-    def confirm(
-        self, tops: Iterable[Branch], deadline: float, above: Iterable[Branch] = ()
-    ) -> bool | None:
+    def varies(self, end: Branch, go: Callable[[], Any], share: int, deadline: float) -> bool:
+        """Whether a finished game pays something else. For its share of asks, it is made anew."""
+        paid, error = self.game.payoff(end.proof[0], 0), ROUNDING * (self.game.high - self.game.low)
+        for asked in _until(deadline, range(end.asks, max(share, LEAST_ASKS))):
+            state, end.asks = go() if asked <= share else end.state, asked
+            if not abs(float(state.returns()[0]) - paid) <= error:
+                return True
+        return False
+
+    def holds(self, tops: Iterable[Branch], until: float, above: Iterable[Branch]) -> bool | None:
         """Whether some nodes' proofs stand; None if that is open. ``above`` lead to the nodes."""
         nodes = [node for top in tops for player in (0, 1) for node in _witnesses(top, player)]
-        ends = [*dict.fromkeys(node for node in nodes if node.over)]
-        self.stale = [self.root, *above, *nodes]
-        is_done = self.ask(ends, ASKS // max(len(ends), 1), deadline)
+        ends = {node for node in nodes if node.over}
+        self.stale = [self.root, *(node for node in above if node.actions), *nodes]
+        is_done = not ends or self.ask(self.stale, ASKS // len(ends), until)
         if all(end.is_proved for end in ends):
             return is_done or None
         self.renew()
         return False
 
-    def confirmed_move(self, deadline: float) -> int:
-        """The root's best move. If that is not the most visited, its proof is asked about first."""
+    def confirm(self, deadline: float, shown: Collection[Branch] = ()) -> tuple[int, bool]:
+        """The best move, and whether the proofs of some nodes, or of the first moves, stand."""
+        root = self.root
+        limit = deadline if self.solve else min(deadline, perf_counter() + PATIENCE)
+        wanted = shown or ([root, *root.children] if self.solve else root.children)
         while True:
-            moves = self.best_move(self.root), _favourite(self.root)
-            nodes = filter(None, (self.root.children[move] for move in moves))
-            if len(set(moves)) == 1 or self.confirm(nodes, deadline) is not False:
-                return moves[0]
+            moves = best, favourite = self.best_move(root), _favourite(root)
+            rivals = (root.children[move] for move in moves if best != favourite)
+            stand = self.holds(filter(None, rivals), deadline, ())
+            if stand is None and not self.solve and perf_counter() <= deadline:
+                return favourite, False  # the game has raised an error, so the visits decide
+            if stand is not False:
+                stand = self.holds((n for n in wanted if n and n.is_proved), limit, shown)
+            if stand is not False:
+                return best, bool(stand) and not self.game.child_draws
 
     def best_move(self, node: Branch) -> int:
         """The most visited move, or in its place one that is proved to be better."""
@@ -168,6 +185,24 @@ def _proved_better(worths: list[tuple[float, float]], move: int) -> list[int]:
     """The moves that are no worse than this one in any case, and better in some."""
     least, most = worths[move]
     return [k for k, (low, high) in enumerate(worths) if low >= most and high > least + ROUNDING]
+
+
+def _until(deadline: float, steps: Iterable[Any]) -> Iterator[Any]:
+    for step in steps:
+        if perf_counter() > deadline:
+            raise TimeoutError
+        yield step
+
+
+def _moves_to_ask(nodes: list[Branch], asks: int) -> list[tuple[Branch, Callable[[], Any]]]:
+    """Those of some nodes that have been asked too seldom, each with the move that makes it."""
+    wanted = {node for node in nodes if node.asks < (asks if node.over else 1)}
+    return [
+        (node, partial(parent.state.child, action))
+        for parent in dict.fromkeys(nodes)
+        for action, node in zip(parent.actions, parent.children, strict=True)
+        if node in wanted
+    ]
 
 
 def _witnesses(top: Branch, player: int) -> list[Branch]:

@@ -9,7 +9,7 @@ Where a game raises an error at a question, there is no verdict.
 from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from inspect import getclosurevars
 from math import inf
 from pickle import dumps
@@ -87,12 +87,9 @@ class Referee:
         changed = self.kept.changed()
         if finished or changed:
             self.check_root()
-        if finished:
-            has_drawn = self.watch_draws()
-            self.repeat(self.replay_a_line, DRAWS)
-            # If something draws, look harder.
-            if self.repeated and has_drawn():
-                self.repeat(self.replay_a_line, DRAWS, 12 * LEAST_MOVES)
+        replay = partial(self.repeat, self.replay_a_line, DRAWS)
+        if finished and self.draws(replay) and self.repeated:  # if something draws, look harder
+            replay(12 * LEAST_MOVES)
         if changed:
             self.repeat(lambda: self.cross_two_lines(changed), CHANGES)
         self.game.work = 0
@@ -119,10 +116,11 @@ class Referee:
                 near += vars(holder).values()
         return [*{id(each): each for each in near if type(each) in GENERATORS}.values()]
 
-    def watch_draws(self) -> Callable[[], bool]:
-        """A way to tell whether one of those has drawn since."""
+    def draws(self, call: Callable[[], Any]) -> bool:
+        """Whether a call draws from one of those, or from `random` or `np.random`."""
         before = _positions(self.generators)
-        return lambda: _positions(self.generators) != before
+        call()
+        return _positions(self.generators) != before
 
     def shares_history(self) -> bool:
         return any(map(self.is_a_move, self.kept.appended()))
@@ -255,6 +253,5 @@ class Referee:
 
 
 def _positions(generators: list[Any]) -> list[Any]:
-    """Where some generators stand, and those of `random` and `np.random`."""
     numpys: Any = np.random.get_state(legacy=False)["state"]  # noqa: NPY002
     return [getstate(), numpys.get("pos"), *map(dumps, generators)]

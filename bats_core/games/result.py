@@ -3,12 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import nan
-from time import perf_counter
 from typing import Any
 
 from .proofs import Prover
-
-PATIENCE = 0.5  # seconds, for confirming the proofs that do not decide the move
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,20 +64,10 @@ class Plan:
         return "\n".join([*lines, f"best action: {self.best_action!r}"])
 
 
-def confirm(prover: Prover, deadline: float) -> tuple[int, bool]:
-    """The best move, and whether the proved moves may be shown as such."""
-    limit = deadline if prover.solve else min(deadline, perf_counter() + PATIENCE)
-    while True:
-        move = prover.confirmed_move(deadline)
-        proved = (node for node in prover.root.children if node and node.is_proved)
-        if (stand := prover.confirm(proved, limit)) is not False:
-            return move, bool(stand)
-
-
 def result(prover: Prover, deadline: float, new_rounds: int, seed: int, go_on: Any = None) -> Plan:
     """The search so far."""
     game, root = prover.game, prover.root
-    move, shows_proofs = confirm(prover, deadline)
+    move, shows_proofs = prover.confirm(deadline)
     rows = []
     for node in root.children:
         n = int(node.visits) if node else 0

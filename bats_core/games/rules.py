@@ -47,6 +47,7 @@ class Game:
         self._opponent = False  # whether player 1 has been seen to move
         self.is_puzzle = True  # until it has, or chance has, or a payoff has varied
         self.least_asks = 0  # for a finished game to count in a proof, once a payoff has varied
+        self.child_draws = False  # whether it has been seen to draw random numbers
         self._sum: float | None = None  # of the two payoffs
         described = state.get_game() if hasattr(state, "get_game") else None
         self.players = _ask(described, "num_players", 2)  # a second may turn up at any move

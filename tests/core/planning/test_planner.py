@@ -17,7 +17,7 @@ from toy_games import POLICIES, Nim, Written, altered
 import bats_core as bats
 from bats_core import planner as planners
 from bats_core import planning
-from bats_core.games import proofs, referee, result
+from bats_core.games import proofs, referee
 
 UCT = bats.UCT()
 
@@ -242,7 +242,7 @@ def test_a_policy_sees_the_variance_of_each_players_rewards():
 def clock(monkeypatch):
     """It stands still, but for a second that the slow methods of a game each take."""
     clock = SimpleNamespace(now=0)
-    for module in planners, proofs, referee, result:
+    for module in planners, proofs, referee:
         monkeypatch.setattr(module, "perf_counter", lambda: clock.now)
 
     def slow(*names):
@@ -295,6 +295,20 @@ def test_slow_payoffs_never_cost_the_move_and_with_time_they_show_its_proof(cloc
         again = bats.Planner(Nim(5), bats.FlatUCB(), seed=seed, solve=solve).run(found.rounds)
         assert found.line == again.line and found.best_action == 2
         assert found.proved[1] == (1 if solve and seconds > 60 else None)
+
+
+def test_a_solver_sees_slow_payoffs_draw(clock):
+    class Slow(Written):
+        def child(self, action):
+            clock.now += 1
+            return Slow(self.game[1][action])
+
+        def returns(self):
+            clock.now += 1
+            return [random.random() * 0 if self.game is None else self.game]
+
+    found = bats.plan(Slow((0, {"on": (0, {"on": None}), "off": -0.5})), UCT, 30, solve=True)
+    assert (found.visits, found.proved) == ((29, 1), (None, -0.5))
 
 
 def test_a_run_of_no_rounds_gives_the_search_so_far():

@@ -74,6 +74,37 @@ def test_a_sure_win_counts_in_a_game_with_noise_elsewhere():
         assert bats.plan(state, FLAT, 100, seed=seed).best_action == "win"
 
 
+def test_a_random_serial_number_costs_no_win():
+    class Numbered(Written):
+        def child(self, action):
+            child = Numbered(self.game[1][action])
+            child.serial = random.random()
+            return child
+
+    found = bats.plan(Numbered((0, {"long": long_way(0), "win": 1})), FLAT, 100)
+    assert (found.best_action, found.visits) == ("win", (99, 1))
+
+
+def test_a_proof_that_the_game_will_not_repeat_counts_only_once_it_does():
+    allowed = [100]
+
+    class Rationed(Written):
+        def child(self, action):
+            return Rationed(self.game[1][action])
+
+        def returns(self):
+            allowed[0] -= 1
+            if allowed[0] < 0:
+                raise ConnectionError
+            return super().returns()
+
+    planner = bats.Planner(Rationed((0, {"long": long_way(0), "win": 1})), FLAT)
+    found = planner.run(100)
+    assert (found.best_action, found.proved) == ("long", (None, None))
+    allowed[0] = 10**6
+    assert planner.run(0).best_action == "win"
+
+
 @pytest.mark.parametrize("player", [0, 1])
 def test_a_win_of_one_point_needs_no_reward_range(player):
     scored = altered(

@@ -247,6 +247,20 @@ def test_a_shared_history_that_no_rule_reads_is_put_back(entry):
     assert state.history == ["start"]
 
 
+@pytest.mark.parametrize("returns", [Walk.returns, lambda self: [len(self.history) / 10**6]])
+def test_asking_about_proofs_after_ctrl_c_leaves_no_moves_behind(returns):
+    def step(self, action):
+        self.history.append(action)
+        if next(calls) == 2:
+            raise KeyboardInterrupt
+
+    calls, state = itertools.count(), walk(step=step, returns=returns)(1)
+    state.history = []
+    with pytest.raises(KeyboardInterrupt):
+        bats.plan(state, UCT, 99)
+    assert state.history == []
+
+
 class Move:
     def __init__(self, amount):
         self.amount = amount

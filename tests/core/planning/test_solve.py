@@ -1,8 +1,12 @@
 """What a search reports as proved, and what `solve=True` makes of it, against exact play."""
 
+import itertools
 import math
 import os
 import random
+from contextlib import suppress
+from functools import cached_property
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -179,26 +183,72 @@ def test_a_solver_does_not_try_one_noisy_end_after_another_until_one_passes(in_s
 
 
 def test_noise_that_stayed_hidden_for_long_has_the_other_ends_asked_for_longer():
-    lapses = iter([200, 2000])  # the ask at which each end first pays less
+    asks = {200: itertools.count(), 2000: itertools.count()}  # by the one that pays less
 
     class Lapsing(Written):
-        asks = 0
-
         def child(self, action):
-            end = Lapsing(0)
-            end.lapse = next(lapses, 0)
-            return end
+            return Lapsing(action)
 
         def returns(self):
-            self.asks += 1
-            return [float(self.asks != self.lapse)]
+            return [float(next(asks[self.game]) != self.game)]
 
-    state = Lapsing((0, {"a": 0, "b": 0}))
+    state = Lapsing((0, asks))
     search = bats.Planner(state, UCT, solve=True, reward_range=(0, 2))._search
+    search.random = SimpleNamespace(choice=min)
     for _ in range(2):
         search.play_round()
-        search.prover.confirm([search.root], deadline=math.inf)
+        search.prover.confirm(deadline=math.inf)
     assert [end.is_proved for end in search.root.children] == [False, False]
+
+
+def lucky_walk(draw, when):
+    """Three moves, and a payoff that the move `when` draws, or else the first `returns()`."""
+
+    class Walk:
+        def __init__(self, moves=0, luck=None):
+            self.moves, self.luck = moves, luck
+
+        def current_player(self):
+            return 0
+
+        def legal_actions(self):
+            return [0, 1]
+
+        def child(self, action):
+            return Walk(self.moves + 1, draw() if self.moves + 1 == when else self.luck)
+
+        def is_terminal(self):
+            return self.moves == 3
+
+        @cached_property
+        def payoff(self):
+            return float(self.luck if when else draw())
+
+        def returns(self):
+            return [self.payoff]
+
+    return Walk()
+
+
+@pytest.mark.parametrize("solve", [False, True])
+@pytest.mark.parametrize("when", [1, 2, 3, None])
+def test_a_payoff_that_is_drawn_once_and_kept_proves_nothing_however_rare(when, solve):
+    state = lucky_walk(lambda: random.random() < 1 - 1e-12, when)
+    found = bats.plan(state, UCT, 200, solve=solve)
+    assert (found.proved, found.rounds) == ((None, None), 200)
+
+
+@pytest.mark.parametrize("solve", [False, True])
+@pytest.mark.parametrize("when", [3, None])
+def test_nor_does_one_from_a_source_that_cannot_be_seen(when, solve):
+    answered = 0
+    for seed in range(30):
+        coins = iter(np.random.default_rng(seed).random(10**5) < 0.98)
+        state = lucky_walk(coins.__next__, when)
+        with suppress(TypeError):  # the referee may see it first
+            assert bats.plan(state, UCT, 200, solve=solve, seed=seed).proved == (None, None)
+            answered += 1
+    assert answered
 
 
 def test_a_quick_proof_does_not_hide_a_wrong_range():
