@@ -77,7 +77,10 @@ class Prover:
         end.proof, self.game.is_puzzle = UNKNOWN, False
 
     def ask(self, nodes: list[Branch], share: int, deadline: float, look: float = inf) -> bool:
-        """Make the moves among some nodes again, and ask their ends. False if it is cut short."""
+        """Make the moves among some nodes again, and ask their ends. False if it is cut short.
+
+        ``look`` limits the seconds of an end's asks, but not the watch for random numbers.
+        """
         game, draws, share = self.game, self.referee.draws, max(share, self.game.least_asks)
         if game.is_compiled or not (moves := _moves_to_ask(nodes, max(share, LEAST_ASKS))):
             return True  # OpenSpiel draws only at its moves of chance
