@@ -33,7 +33,7 @@ class Branch:
         self.visits = self.total = self.squares = 0.0
         self.proof = UNKNOWN  # the least and the greatest that player 0's reward can be worth
         self.has_proofs = False  # whether any child has had one
-        self.asks = 0  # how often its move has been made again, with the same payoff if any
+        self.asks = 0  # how often its move has been made again, or its payoff asked for
         self.actions: Sequence[Any] = ()
         self.children: Any = ()
 

@@ -6,7 +6,7 @@ are made again before its proof is used, and it loses that for good once it pays
 draws random numbers.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import pairwise
@@ -22,6 +22,8 @@ from .rules import CHANCE, ROUNDING
 ASKS, LEAST_ASKS = 1000, 30  # for all the finished games of a proof, and for each
 FIRST_LOOK = 0.001  # the most seconds that a solver asks one for, before it leaves it alone
 PATIENCE = 0.5  # seconds, for the proofs that are only to be shown
+
+Ways = dict[Branch, tuple[Branch, Any]]  # each node's parent, and the action that leads on to it
 
 
 class Prover:
@@ -82,31 +84,55 @@ class Prover:
         ``look`` limits the seconds of an end's asks, but not the watch for random numbers.
         """
         game, draws, share = self.game, self.referee.draws, max(share, self.game.least_asks)
-        if game.is_compiled or not (moves := _moves_to_ask(nodes, max(share, LEAST_ASKS))):
+        if game.is_compiled:
             return True  # OpenSpiel draws only at its moves of chance
+        ways = _ways_among(nodes)
+        moves = [
+            (node, partial(parent.state.child, action))
+            for node, (parent, action) in ways.items()
+            if node.asks < (max(share, LEAST_ASKS) if node.over else 1)
+        ]
         with suppress(Exception):
             asks = (go().returns() if node.over else go() for node, go in _until(deadline, moves))
-            has_drawn = draws(lambda: list(asks))  # watching is slow, so all at once first
+            has_drawn = bool(moves) and draws(lambda: list(asks))  # watching is slow: all at once
             for node, go in _until(deadline, moves):
                 game.child_draws |= has_drawn and draws(go)  # perhaps only for a serial number
                 if node.over and (
                     (self.solve and game.child_draws)
                     or (has_drawn and draws(go().returns))
-                    or self.varies(node, go, share, min(deadline, perf_counter() + look))
+                    or self.varies(node, ways, share, min(deadline, perf_counter() + look))
                 ):
                     self.disprove(node)
                 node.asks += 1
             return True
         return False
 
-    def varies(self, end: Branch, go: Callable[[], Any], share: int, deadline: float) -> bool:
-        """Whether a finished game pays something else. For its share of asks, it is made anew."""
-        paid, error = self.game.payoff(end.proof[0], 0), ROUNDING * (self.game.high - self.game.low)
+    def varies(self, end: Branch, ways: Ways, share: int, deadline: float) -> bool:
+        """Whether a finished game pays something else. Its line is replayed for ``share`` moves."""
+        line, first = [end], None
+        while line[-1] in ways:
+            line.append(ways[line[-1]][0])
         for asked in _until(deadline, range(end.asks, max(share, LEAST_ASKS))):
-            state, end.asks = go() if asked <= share else end.state, asked
-            if not abs(float(state.returns()[0]) - paid) <= error:
+            state, end.asks = end.state, asked
+            if asked <= share and (asked - 1) % (len(line) - 1) == 0:
+                state = self.replayed(line[::-1], ways)
+            if first is None:
+                first = self.game.returns(state)
+                if self.game.reward("returns()", first) != end.proof[0]:
+                    return True
+            elif float(state.returns()[0]) != first[0]:
                 return True
         return False
+
+    def replayed(self, line: list[Branch], ways: Ways) -> Any:
+        """Where a line from the root leads, when each position is made anew."""
+        state = self.root.state
+        for depth, (parent, node) in enumerate(pairwise(line)):
+            try:
+                state = self.referee.follow(state, ways[node][1], parent.state, depth)
+            except ValueError:  # a game whose actions are random may not offer it again
+                state = node.state
+        return state
 
     def holds(self, tops: Iterable[Branch], until: float, above: Iterable[Branch]) -> bool | None:
         """Whether some nodes' proofs stand; None if that is open. ``above`` lead to the nodes."""
@@ -147,7 +173,7 @@ class Prover:
             if worths[surest][0] > max(ranks[chosen][1], worths[chosen][0]) + ROUNDING:
                 chosen = surest
         else:
-            chosen = ranks.index(max(ranks))
+            chosen = _favourite(node)
         while better := _proved_better(worths, chosen):
             chosen = max(better, key=ranks.__getitem__)
         return chosen
@@ -197,15 +223,14 @@ def _until(deadline: float, steps: Iterable[Any]) -> Iterator[Any]:
         yield step
 
 
-def _moves_to_ask(nodes: list[Branch], asks: int) -> list[tuple[Branch, Callable[[], Any]]]:
-    """Those of some nodes that have been asked too seldom, each with the move that makes it."""
-    wanted = {node for node in nodes if node.asks < (asks if node.over else 1)}
-    return [
-        (node, partial(parent.state.child, action))
-        for parent in dict.fromkeys(nodes)
+def _ways_among(nodes: list[Branch]) -> Ways:
+    among = dict.fromkeys(nodes)
+    return {
+        node: (parent, action)
+        for parent in among
         for action, node in zip(parent.actions, parent.children, strict=True)
-        if node in wanted
-    ]
+        if node in among
+    }
 
 
 def _witnesses(top: Branch, player: int) -> list[Branch]:

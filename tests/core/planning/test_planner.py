@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import numpy as np
 import pyspiel
 import pytest
-from toy_games import POLICIES, Nim, Written, altered
+from toy_games import POLICIES, Nim, Written, altered, long_way
 
 import bats_core as bats
 from bats_core import planner as planners
@@ -309,6 +309,9 @@ def test_a_solver_sees_slow_payoffs_draw(clock):
 
     found = bats.plan(Slow((0, {"on": (0, {"on": None}), "off": -0.5})), UCT, 30, solve=True)
     assert (found.visits, found.proved) == ((29, 1), (None, -0.5))
+    # Here no proof of the whole position has the noisy end asked again before the search is over.
+    state = Slow((0, {"on": (0, {"on": None}), "off": long_way(-1, 0, 30)}))
+    assert bats.plan(state, UCT, 30, solve=True).visits[0] > 15
 
 
 def test_a_run_of_no_rounds_gives_the_search_so_far():

@@ -239,7 +239,7 @@ def test_a_payoff_that_is_drawn_once_and_kept_proves_nothing_however_rare(when, 
 
 
 @pytest.mark.parametrize("solve", [False, True])
-@pytest.mark.parametrize("when", [3, None])
+@pytest.mark.parametrize("when", [1, 2, 3, None])
 def test_nor_does_one_from_a_source_that_cannot_be_seen(when, solve):
     answered = 0
     for seed in range(30):
@@ -249,6 +249,38 @@ def test_nor_does_one_from_a_source_that_cannot_be_seen(when, solve):
             assert bats.plan(state, UCT, 200, solve=solve, seed=seed).proved == (None, None)
             answered += 1
     assert answered
+
+
+def test_noise_that_is_tiny_beside_the_range_is_still_noise():
+    turns = itertools.cycle([1, 2])
+
+    class Wavering(Written):
+        def child(self, action):
+            return Wavering(0)
+
+        def returns(self):
+            return [next(turns)]
+
+    found = bats.plan(Wavering((0, {"a": 0})), UCT, 1, reward_range=(0, 10**12))
+    assert found.proved == (None,)
+
+
+@pytest.mark.parametrize("offered", [2, 3], ids=["sampled", "shuffled"])
+def test_actions_that_are_new_objects_in_any_order_keep_their_proofs(offered):
+    class Card:
+        def __init__(self, name):
+            self.name = name
+
+    class Dealt(Written):
+        def legal_actions(self):
+            return [Card(name) for name in draws.sample(list(self.game[1]), offered)]
+
+        def child(self, card):
+            return Dealt(self.game[1][card.name])
+
+    draws, last = random.Random(0), (1, dict.fromkeys("abc", 0.5))
+    found = bats.plan(Dealt((0, dict.fromkeys("abc", last))), UCT, 100, solve=True)
+    assert found.proved[found.actions.index(found.best_action)] == 0.5 and found.rounds < 13
 
 
 def test_a_quick_proof_does_not_hide_a_wrong_range():
