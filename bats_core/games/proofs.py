@@ -9,7 +9,7 @@ draws random numbers.
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from math import inf
 from time import perf_counter
 from typing import Any
@@ -87,25 +87,26 @@ class Prover:
         if game.is_compiled:
             return True  # OpenSpiel draws only at its moves of chance
         ways = _ways_among(nodes)
+        needed = {node: max(share, LEAST_ASKS) if node.over else 1 for node in ways}
         moves = [
             (node, partial(parent.state.child, action))
             for node, (parent, action) in ways.items()
-            if node.asks < (max(share, LEAST_ASKS) if node.over else 1)
+            if node.asks < needed[node]
         ]
         with suppress(Exception):
             asks = (go().returns() if node.over else go() for node, go in _until(deadline, moves))
             has_drawn = bool(moves) and draws(lambda: list(asks))  # watching is slow: all at once
             for node, go in _until(deadline, moves):
                 game.child_draws |= has_drawn and draws(go)  # perhaps only for a serial number
-                if node.over and (
+                if not node.over:
+                    node.asks = 1
+                elif (
                     (self.solve and game.child_draws)
                     or (has_drawn and draws(go().returns))
                     or self.varies(node, ways, share, min(deadline, perf_counter() + look))
                 ):
                     self.disprove(node)
-                node.asks += 1
-            return True
-        return False
+        return all(node.asks >= needed[node] for node in ways)
 
     def varies(self, end: Branch, ways: Ways, share: int, deadline: float) -> bool:
         """Whether a finished game pays something else. Its line is replayed for ``share`` moves."""
@@ -113,7 +114,7 @@ class Prover:
         while line[-1] in ways:
             line.append(ways[line[-1]][0])
         for asked in _until(deadline, range(end.asks, max(share, LEAST_ASKS))):
-            state, end.asks = end.state, asked
+            state = end.state
             if asked <= share and (asked - 1) % (len(line) - 1) == 0:
                 state = self.replayed(line[::-1], ways)
             if first is None:
@@ -122,6 +123,7 @@ class Prover:
                     return True
             elif float(state.returns()[0]) != first[0]:
                 return True
+            end.asks = asked + 1
         return False
 
     def replayed(self, line: list[Branch], ways: Ways) -> Any:
@@ -217,10 +219,7 @@ def _proved_better(worths: list[tuple[float, float]], move: int) -> list[int]:
 
 
 def _until(deadline: float, steps: Iterable[Any]) -> Iterator[Any]:
-    for step in steps:
-        if perf_counter() > deadline:
-            raise TimeoutError
-        yield step
+    return takewhile(lambda _: perf_counter() <= deadline, steps)
 
 
 def _ways_among(nodes: list[Branch]) -> Ways:
