@@ -296,13 +296,15 @@ def test_a_round_adds_one_node_of_a_fixed_size():
     assert len(built) == 500
 
     def peak(rounds):
+        gc.collect()  # it empties Python's free lists, whose objects tracemalloc would not count
         tracemalloc.start()
         bats.plan(Nim(60), UCT, rounds)
         found = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return found
 
-    assert 3 < peak(2000) / peak(500) < 5 and peak(500) < 500 * 1000
+    fixed, few, many = map(peak, (1, 500, 2000))
+    assert 3 < (many - fixed) / (few - fixed) < 5 and few < 500 * 1000
 
 
 def test_the_tree_is_freed_as_soon_as_the_search_is_over():

@@ -1,5 +1,6 @@
 """Games with many moves."""
 
+import gc
 import random
 import tracemalloc
 
@@ -36,6 +37,7 @@ def test_a_node_takes_no_memory_for_moves_until_it_is_searched():
     wide = altered(legal_actions=lambda self: range(2, 1000), child=lambda self, _: type(self)(9))
 
     def peak(rounds):
+        gc.collect()  # so that each search starts with Python's free lists empty
         tracemalloc.start()
         bats.plan(wide(9), bats.UCT(), rounds, evaluate=lambda state: 0)
         found = tracemalloc.get_traced_memory()[1]
