@@ -253,5 +253,5 @@ class Referee:
 
 
 def _positions(generators: list[Any]) -> list[Any]:
-    numpys: Any = np.random.get_state(legacy=False)["state"]  # noqa: NPY002
-    return [getstate(), numpys.get("pos"), *map(dumps, generators)]
+    numpys = np.random.get_state(legacy=False)  # noqa: NPY002
+    return [getstate(), dumps(numpys), *map(dumps, generators)]

@@ -239,6 +239,14 @@ def test_a_payoff_that_is_drawn_once_and_kept_proves_nothing_however_rare(when, 
 
 
 @pytest.mark.parametrize("solve", [False, True])
+@pytest.mark.parametrize("when", [1, 3, None])
+def test_nor_does_one_that_takes_a_whole_block_of_numpys_numbers(when, solve):
+    np.random.random()  # noqa: NPY002 (312 more bring it back to this place in its block)
+    state = lucky_walk(lambda: np.random.random(312).min() < 0.5, when)  # noqa: NPY002
+    assert bats.plan(state, UCT, 200, solve=solve).proved == (None, None)
+
+
+@pytest.mark.parametrize("solve", [False, True])
 @pytest.mark.parametrize("when", [1, 2, 3, None])
 def test_nor_does_one_from_a_source_that_cannot_be_seen(when, solve):
     answered = 0
