@@ -66,7 +66,7 @@ class Game:
         # OpenSpiel's `child` copies the whole history, so a rollout changes one copy in place.
         kind = type(state)  # a wrapper that passes names on to its inner state must not be bypassed
         self._in_place = described and hasattr(kind, "clone") and hasattr(kind, "apply_action")
-        self.is_compiled = kind.__module__ == "pyspiel"
+        self.is_compiled = kind.__module__.partition(".")[0] == "pyspiel"
 
     def after_a_move(self) -> "Game":
         game = copy(self)

@@ -83,6 +83,24 @@ def test_evaluate_may_play_on_in_its_state():
     assert state.history() == [0, 4, 1]
 
 
+@pytest.mark.parametrize("solve", [False, True])
+@pytest.mark.parametrize(
+    ("name", "moves"),
+    [("tic_tac_toe", 4), ("connect_four(rows=3,columns=3,x_in_row=3)", 4), ("nim", 5)],
+)
+def test_a_compiled_game_is_not_asked_for_its_proofs_again(name, moves, solve, monkeypatch):
+    state, asked = wandered(name, moves, seed=0), []
+
+    def returns(self):
+        asked.append(1)
+        return pyspiel_returns(self)
+
+    pyspiel_returns = type(state).returns
+    monkeypatch.setattr(type(state), "returns", returns)
+    found = bats.plan(state, UCT, 300, solve=solve)
+    assert set(found.proved) != {None} and len(asked) == found.rounds
+
+
 def test_a_wrapper_that_passes_names_on_is_not_bypassed():
     class Drawn:
         def __init__(self, inner):
