@@ -3,10 +3,11 @@
 import multiprocessing
 import subprocess
 import sys
-import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import pytest
+from memory import peaks
 
 import bats_core as bats
 from bats_core.fixed import sweep as sweeping
@@ -21,16 +22,6 @@ def summary(runs):
 
 def one_by_one(seeds):
     return summary(bats.search(TREE, POLICY, 3000, seed=seed) for seed in seeds)
-
-
-def peak_memory(call):
-    bats.search(TREE, POLICY, 1)
-    tracemalloc.start()
-    try:
-        call()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.parametrize("workers", [1, 2, 5])
@@ -64,23 +55,20 @@ def test_dropped_node_statistics_come_back_the_same(monkeypatch):
     assert summary(bats.sweep(TREE, POLICY, 3000, seeds=3)) == one_by_one(range(3))
 
 
+def sweep_and_read(tree, seeds):
+    runs = bats.sweep(tree, POLICY, 100, seeds=seeds, workers=2)
+    assert all(run.leaf_visits.sum() == 100 for run in runs)
+
+
 def test_a_large_sweep_holds_a_few_trees_at_a_time():
     tree = bats.Tree.from_function(bats.paper_function, depth=16)
-
-    def sweep_and_read():
-        runs = bats.sweep(tree, POLICY, 100, seeds=200, workers=2)
-        assert all(run.leaf_visits.sum() == 100 for run in runs)
-
-    assert peak_memory(sweep_and_read) < 6 * 24 * tree.size
-
-
-def peak_of_search(rounds):
-    return peak_memory(lambda: bats.search(TREE, POLICY, rounds, progress=False))
+    (held,) = peaks(partial(sweep_and_read, tree), 200)
+    assert held < 6 * 24 * tree.size
 
 
 def test_memory_does_not_grow_with_rounds():
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as alone:  # no other threads
-        short, long = alone.map(peak_of_search, [1_100_000, 11_000_000])  # past the table's end
+    search = partial(bats.search, TREE, POLICY, progress=False)
+    short, long = peaks(search, 1_100_000, 11_000_000)  # past the table's end
     assert long < 1.02 * short
 
 

@@ -1,12 +1,12 @@
 """Growing trees against the naive implementation, and at their limits."""
 
 import math
-import tracemalloc
 
 import naive_growing
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from memory import peaks
 
 import bats_core as bats
 
@@ -80,16 +80,13 @@ def test_running_out_of_resolution_warns_and_keeps_cells_distinct():
     assert grown.visits[0] == 6000
 
 
-def test_memory_is_linear_in_the_rounds():
-    def peak(rounds):
-        tracemalloc.start()
-        bats.grow(abs, POLICY, rounds, horizon="doubling")
-        used = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return used
+def grow_by_doubling(rounds):
+    bats.grow(abs, POLICY, rounds, horizon="doubling")
 
-    peak(1)
-    assert peak(20_000) < 10 * peak(2000)
+
+def test_memory_is_linear_in_the_rounds():
+    few, many = peaks(grow_by_doubling, 2000, 20_000)
+    assert many < 10 * few
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ import math
 import pickle
 import random
 import sys
-import tracemalloc
 import weakref
 from dataclasses import replace
 from functools import partial
@@ -13,6 +12,7 @@ from functools import partial
 import numpy as np
 import pytest
 from books import run
+from memory import peaks
 from toy_games import POLICIES, Nim, Written, altered, value
 
 import bats_core as bats
@@ -295,15 +295,7 @@ def test_a_round_adds_one_node_of_a_fixed_size():
     bats.plan(Nim(10**6), UCT, 500, evaluate=lambda state: built.append(state) or [0, 0])
     assert len(built) == 500
 
-    def peak(rounds):
-        gc.collect()  # it empties Python's free lists, whose objects tracemalloc would not count
-        tracemalloc.start()
-        bats.plan(Nim(60), UCT, rounds)
-        found = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return found
-
-    fixed, few, many = map(peak, (1, 500, 2000))
+    fixed, few, many = peaks(partial(bats.plan, Nim(60), UCT), 1, 500, 2000)
     assert 3 < (many - fixed) / (few - fixed) < 5 and few < 500 * 1000
 
 

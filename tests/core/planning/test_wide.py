@@ -1,11 +1,10 @@
 """Games with many moves."""
 
-import gc
 import random
-import tracemalloc
 
 import pyspiel
 import pytest
+from memory import peaks
 from toy_games import Written, altered
 
 import bats_core as bats
@@ -33,16 +32,11 @@ def test_puct_finds_as_many_wins_in_one_as_openspiels():
     assert ours >= theirs > 7
 
 
-def test_a_node_takes_no_memory_for_moves_until_it_is_searched():
+def plan_widely(rounds):
     wide = altered(legal_actions=lambda self: range(2, 1000), child=lambda self, _: type(self)(9))
+    bats.plan(wide(9), bats.UCT(), rounds, evaluate=lambda state: 0)
 
-    def peak(rounds):
-        gc.collect()  # so that each search starts with Python's free lists empty
-        tracemalloc.start()
-        bats.plan(wide(9), bats.UCT(), rounds, evaluate=lambda state: 0)
-        found = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return found
 
-    peak(1)
-    assert peak(110) - peak(10) < 100 * 1000
+def test_a_node_takes_no_memory_for_moves_until_it_is_searched():
+    few, many = peaks(plan_widely, 10, 110)
+    assert many - few < 100 * 1000
