@@ -254,4 +254,4 @@ class Referee:
 
 def _positions(generators: list[Any]) -> list[Any]:
     numpys = np.random.get_state(legacy=False)  # noqa: NPY002
-    return [getstate(), dumps(numpys), *map(dumps, generators)]
+    return [hash(getstate()), dumps(numpys), *map(dumps, generators)]

@@ -295,8 +295,8 @@ def test_a_round_adds_one_node_of_a_fixed_size():
     bats.plan(Nim(10**6), UCT, 500, evaluate=lambda state: built.append(state) or [0, 0])
     assert len(built) == 500
 
-    fixed, few, many = peaks(partial(bats.plan, Nim(60), UCT), 1, 500, 2000)
-    assert 3 < (many - fixed) / (few - fixed) < 5 and few < 500 * 1000
+    few, many = peaks(partial(bats.plan, Nim(60), UCT), 500, 2000)
+    assert 3 < many / few < 5 and few < 500 * 1000
 
 
 def test_the_tree_is_freed_as_soon_as_the_search_is_over():
